@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from shaketree.arrays import Floats, Indices
-from shaketree.jit import kernel
+from shaketree.jit import inner_kernel, kernel
 from shaketree.logic.bdd.diagram import FIRST_EVENT, TRUE, Diagram
+from shaketree.logic.bdd.vectors import BLOCK, aligned_zeros, filled, load, store
 from shaketree.threads import share
-
-BLOCK = 32
-"""Points evaluated together: enough for vector instructions, few enough to stay in cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +35,22 @@ class Factors:
         starts = np.cumsum([0, *terms]).astype(np.int32)
         return cls(starts, np.ascontiguousarray(left), right, table_of, stacked)
 
+    def arrays(self) -> tuple[Indices, Floats, Floats, Indices, Floats]:
+        """Return what ``load_events`` takes. The indices are the slot that each term completes, or 0, and each table's."""
+        slot_of, with_terms = np.zeros(len(self.right), np.int32), np.flatnonzero(np.diff(self.starts))
+        slot_of[self.starts[with_terms + 1] - 1] = FIRST_EVENT + with_terms
+        by_table = np.argsort(self.table_of)[len(self.table_of) - len(self.tables) :]
+        return slot_of, self.left, blocked(self.right), (FIRST_EVENT + by_table).astype(np.int32), self.tables
+
 
 def blocked(right: Floats) -> Floats:
     """``right`` as (blocks, terms × BLOCK), padded with zeros."""
     terms, columns = right.shape
-    blocks = -(-columns // BLOCK)
-    padded = np.zeros((terms, blocks * BLOCK))
-    padded[:, :columns] = right
-    return padded.reshape(terms, blocks, BLOCK).transpose(1, 0, 2).copy().reshape(blocks, terms * BLOCK)
+    blocks, whole = -(-columns // BLOCK), columns // BLOCK
+    out = aligned_zeros(blocks, terms, BLOCK)
+    out[:whole] = right[:, : whole * BLOCK].reshape(terms, whole, BLOCK).swapaxes(0, 1)
+    out[whole:, :, : columns % BLOCK] = right[:, whole * BLOCK :]
+    return out.reshape(blocks, terms * BLOCK)
 
 
 def events_alone(events: int, roots: int | None = None) -> Diagram:
@@ -54,79 +60,70 @@ def events_alone(events: int, roots: int | None = None) -> Diagram:
     return Diagram(events, none, none, none, values[:roots])
 
 
+def empty_slots(slots: int) -> Floats:
+    """Return room for a block of points in each slot, with false and true filled in."""
+    values = aligned_zeros(slots * BLOCK)
+    values[TRUE * BLOCK : (TRUE + 1) * BLOCK] = 1.0
+    return values
+
+
 def evaluate_grid(diagram: Diagram, factors: Factors) -> Floats:
     """The probability of each root: shape (roots, rows, columns)."""
     steps, roots, slots = diagram.packed
-    right = blocked(factors.right)
-    out = np.empty((len(roots), len(factors.left), factors.right.shape[1]))
+    given, blocks = factors.arrays(), -(-factors.right.shape[1] // BLOCK)
+    out = aligned_zeros(len(roots), len(factors.left), blocks * BLOCK)
 
     def task(first: int, last: int) -> None:
-        given = (factors.starts, factors.left, right, factors.table_of, factors.tables)
-        _forward(steps, roots, np.zeros(slots * BLOCK), *given, out, first, last)
+        _forward(steps, roots, empty_slots(slots), *given, out, first, last)
 
-    share(task, len(factors.left) * len(right), BLOCK * (diagram.nodes + len(factors.right)))
-    return np.clip(out, 0.0, 1.0, out=out)
-
-
-# The kernels index with unsigned integers, which spares numba's check for negative indices and lets
-# the loops over a block become vector instructions.
+    share(task, len(factors.left) * blocks, BLOCK * (diagram.nodes + len(factors.right)))
+    return np.clip(out, 0.0, 1.0, out=out)[:, :, : factors.right.shape[1]]
 
 
-@kernel
+@inner_kernel
 def load_events(
     values: Floats,
-    starts: Indices,
+    slot_of: Indices,
     left: Floats,
     right: Floats,
-    table_of: Indices,
+    tabled: Indices,
     tables: Floats,
     row: int,
-    at: int,
-    follows: bool,
+    block: int,
 ) -> None:
-    """Fill the events' slots for one row and the block of columns that begins at ``at``.
-
-    If it ``follows`` the row before in the same block, an event whose factors are the same is left as it is.
-    """
-    size = np.uint64(BLOCK)
-    for event in range(len(table_of)):
-        same = follows and table_of[event] < 0
-        for term in range(starts[event], starts[event + 1]):
-            if not same:
-                break
-            same = left[row, term] == left[row - 1, term]
-        if same:
-            continue
-        slot = np.uint64(FIRST_EVENT + event) * size
-        for i in range(size):
-            values[slot + i] = 0.0
-        for term in range(starts[event], starts[event + 1]):
-            factor, source = left[row, term], np.uint64(term) * size
-            for i in range(size):
-                values[slot + i] += factor * right[source + i]
-        if table_of[event] >= 0:
-            for j in range(min(BLOCK, tables.shape[2] - at)):
-                values[(FIRST_EVENT + event) * BLOCK + j] = tables[table_of[event], row, at + j]
+    """Fill the events' slots for one row and one block of columns, from ``Factors.arrays``."""
+    total, factors = filled(0.0), left[row]
+    for term in range(len(slot_of)):
+        total = total + filled(factors[term]) * load(right[block], term)
+        if slot_of[term]:
+            store(values, slot_of[term], total)
+            total = filled(0.0)
+    for table in range(len(tabled)):
+        source = tables[table, row, block * BLOCK :]
+        if len(source) >= BLOCK:
+            store(values, tabled[table], load(source, 0))
+        else:
+            for j in range(len(source)):
+                values[tabled[table] * BLOCK + j] = source[j]
 
 
-@kernel
+@inner_kernel
 def run_steps(steps: Indices, values: Floats) -> None:
     """Compute P = p·P_high + (1 − p)·P_low at each node of the diagram.
 
     For an AND gate P_low is 0, which gives ΠF_k, and for an OR gate P_high is 1, which gives 1 − Π(1 − F_k)
     (Porter and Ramer 2012, eqs. 3 and 4). Unlike those products, it stays exact where gates share an event.
     """
-    size = np.uint64(BLOCK)
     for step in range(len(steps)):
-        test, high = np.uint64(steps[step, 0]) * size, np.uint64(steps[step, 1]) * size
-        low, result = np.uint64(steps[step, 2]) * size, np.uint64(steps[step, 3]) * size
-        if steps[step, 4]:
-            for i in range(size):
-                values[result + i] = values[test + i] * values[high + i] + values[low + i]
-            continue
-        for i in range(size):
-            p = values[test + i]
-            values[result + i] = p * values[high + i] + (1.0 - p) * values[low + i]
+        test, high, low, result, adds = (
+            steps[step, 0],
+            steps[step, 1],
+            steps[step, 2],
+            steps[step, 3],
+            steps[step, 4],
+        )
+        p, otherwise = load(values, test), load(values, low)
+        store(values, result, p * load(values, high) + (otherwise if adds else (filled(1.0) - p) * otherwise))
 
 
 @kernel
@@ -134,22 +131,18 @@ def _forward(
     steps: Indices,
     roots: Indices,
     values: Floats,
-    starts: Indices,
+    slot_of: Indices,
     left: Floats,
     right: Floats,
-    table_of: Indices,
+    tabled: Indices,
     tables: Floats,
     out: Floats,
     first: int,
     last: int,
 ) -> None:
-    for i in range(BLOCK):
-        values[TRUE * BLOCK + i] = 1.0
     for item in range(first, last):
         block, row = divmod(item, len(left))
-        at = block * BLOCK
-        load_events(values, starts, left, right[block], table_of, tables, row, at, row > 0 and item > first)
+        load_events(values, slot_of, left, right, tabled, tables, row, block)
         run_steps(steps, values)
         for root in range(len(roots)):
-            for i in range(min(BLOCK, out.shape[2] - at)):
-                out[root, row, at + i] = values[roots[root] * BLOCK + i]
+            store(out, (root * len(left) + row) * len(right) + block, load(values, roots[root]))
