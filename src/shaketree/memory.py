@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_REUSED_BYTES = 24_000_000
 _SIGNS = re.compile(
     "can't start new thread|failed to map segment|cannot allocate memory|bad_alloc|out of memory|paging file",
     re.IGNORECASE,
@@ -33,6 +34,15 @@ def obtainable(wanted: int) -> int:
     while size > 0 and not can_reserve(size):
         size = size * 9 // 10
     return max(size, 0)
+
+
+def reuse_freed_memory() -> None:
+    """Have glibc keep arrays of a few megabytes for reuse, where it would ask the system for fresh pages each time.
+
+    It does so for blocks up to the size of the largest that it has freed. This one is never touched.
+    """
+    with contextlib.suppress(MemoryError):
+        bytes(_REUSED_BYTES)
 
 
 def _physical_limits() -> list[int]:

@@ -18,7 +18,7 @@ from shaketree.cli import commands
 from shaketree.cli.common import complain, progress
 from shaketree.cli.streams import GuardedStream
 from shaketree.errors import InputError
-from shaketree.memory import can_reserve, ran_out
+from shaketree.memory import can_reserve, ran_out, reuse_freed_memory
 from shaketree.version import __version__
 
 BAD_INPUT = 2
@@ -51,10 +51,11 @@ def _root(
 
 
 def _tune_runtime() -> None:
-    """Turn down garbage collection and BLAS threads, which only cost time here."""
+    """Turn down garbage collection, the return of memory and BLAS threads, which only cost time here."""
     # Importing numba and reading a large model make many objects, all of which are kept to the end.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    reuse_freed_memory()
     # Our matrices are small, and the kernels have their own threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -89,8 +89,8 @@ class DowntimeEngine(Protocol):
     def variant(self, facility: Facility, like: Sequence[Self] = ()) -> Self:
         """Return the engine of a changed facility.
 
-        ``like`` are variants that between them have each of its components. They ask for a quicker answer, of which
-        only ``Downtime.saving`` need be as good as usual.
+        ``like`` are this engine and any of its variants that have components in common with the new one. They ask
+        for a quicker answer, of which only ``Downtime.saving`` is of use.
         """
 
     def event_probabilities(self, shaking: Floats, days: Floats) -> dict[str, Floats]:

@@ -6,11 +6,14 @@ import os
 import pickle
 import sys
 
+from shaketree.memory import reuse_freed_memory
+
 
 def main() -> None:
     outcomes = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that nothing printed can pass for an outcome
     gc.set_threshold(500_000)
+    reuse_freed_memory()
     from shaketree.portfolio.tasks import perform
 
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):

@@ -164,9 +164,6 @@ class _Worth:
 
     def __init__(self, base: Study, singles: Sequence[Study], warnings: list[CodedWarning]) -> None:
         self.base, self.like, self.warnings, self.tried = base, [base, *singles], warnings, 1
-        self.before = (
-            base if base.engine.name == "simulation" else base.variant(base.model.facility, self.like)
-        )
 
     def __call__(self, names: Choice) -> float | None:
         """Return None for options that are each sound, but do not make a sound model together."""
@@ -179,9 +176,4 @@ class _Worth:
                 message = f"Some sets of options were left out of the search. The first: {error.problems[0]}"
                 self.warnings.append(CodedWarning("options-left-out", message))
             return None
-        changed = [part for name in names for part in model.options[name].changed]
-        # Changes to one component make a new one, which the exact engine's shared rules may not suit.
-        quick = len(set(changed)) == len(changed) or self.before is self.base
-        return _objective(
-            self.before, self.base.variant(facility, self.like if quick else ()), _price(model, names)
-        )[0]
+        return _objective(self.base, self.base.variant(facility, self.like), _price(model, names))[0]

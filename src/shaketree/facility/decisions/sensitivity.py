@@ -200,8 +200,7 @@ class _Trials:
         return min(max(fall / total, 0.0), 1.0), error / total
 
     def _variant(self, facility: Facility) -> Study:
-        """The exact engine needs rules of the variant's own, since a changed lead time moves a step in time."""
-        return self.study.variant(facility, like=[self.study] * (self.study.engine.name == "simulation"))
+        return self.study.variant(facility, like=[self.study])
 
     def _fall(self, after: Downtime, longer_than: float | None) -> tuple[float, float]:
         fall, error = self.before.saving(after, longer_than)

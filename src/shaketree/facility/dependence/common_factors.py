@@ -7,7 +7,7 @@ scatter, and for the groups that cannot be integrated on their own.
 
 import copy
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,7 +17,9 @@ from shaketree.arrays import Floats
 from shaketree.equipment.unit import ordered
 from shaketree.facility.dependence.averaging import points_in_a_row
 from shaketree.facility.dependence.unit_correlation import (
+    WHOLE,
     CorrelatedUnits,
+    Span,
     conditional,
     even_nodes,
     node_mean,
@@ -69,6 +71,10 @@ class ConditioningNodes:
         return replace(self, weights=product, values={**values, variable: nodes.ravel()})
 
 
+PROBE = ConditioningNodes(np.array([0.1, 1.0]), np.ones((2, 1)))
+"""Rows in which to count the nodes of a rule."""
+
+
 class CommonFactors:
     """The scatter of demand on some of a facility's components, and the variables of some of their groups."""
 
@@ -90,7 +96,10 @@ class CommonFactors:
         """Those of them that depend on a group's."""
         self.sharpness = 1
         """How many units' worth of steepness the product rule resolves."""
-        self._nodes, self._hermite = 1, 0
+        self.size = 1
+        """The nodes of the product rule."""
+        self._span = WHOLE
+        self._hermite: dict[Variable, int] = {}
 
     def fit(self, answer: Callable[[Floats], Floats], allowance: int = 1) -> bool:
         """Refine the product rule until ``answer(shaking)`` stops changing.
@@ -103,30 +112,38 @@ class CommonFactors:
             return False
         fine = answer(_PROBES)
         while True:
-            coarse, kept = fine, (self.sharpness, self._nodes)
+            coarse, kept = fine, (self.sharpness, self.size)
             self.sharpness = 2 * self.sharpness + 1
             within = self.within_limit(allowance)
             fine = answer(_PROBES)
             if np.allclose(fine, coarse, rtol=1e-4, atol=1e-10 * coarse.max()):
-                self.sharpness, self._nodes = kept
+                self.sharpness, self.size = kept
                 return True
             if not within:
                 return False
 
-    def with_hermite_scatter(self, nodes: int) -> "CommonFactors":
-        """Return a copy that integrates over the scatter with so many Gauss-Hermite nodes, or as usual for 0."""
+    def reduced(self, span: Span, nodes: int) -> "CommonFactors":
+        """Return a copy whose rules cover only ``span``, or have so many Gauss-Hermite nodes if those are fewer."""
         changed = copy.copy(self)
-        changed._hermite = nodes
-        changed.within_limit()
+        changed._span = span
+        changed._hermite = {v: nodes for v in self.variables if 0 < nodes < changed._size(v)}
+        changed.size = math.prod(map(changed._size, self.variables))
         return changed
+
+    @property
+    def scatter_rule(self) -> Hashable:
+        """Equal for any two whose nodes over the scatter are the same."""
+        return self._hermite.get(SCATTER) or (self.sharpness, self._span)
+
+    def _size(self, variable: Variable) -> int:
+        return int(self._rule(variable, PROBE, (1.0,))[0].shape[1])
 
     def within_limit(self, allowance: int = 1) -> bool:
         """Count the nodes of the rule as it stands, and say whether they are few enough."""
-        probe = ConditioningNodes(np.array([0.1, 1.0]), np.ones((2, 1)))
-        self._nodes = math.prod(self._rule(v, probe, (1.0,))[0].shape[1] for v in self.variables)
+        self.size = math.prod(map(self._size, self.variables))
         counts = {name: self.facility.components[name].count for name in self.grouped}
-        nested = max((points_in_a_row(self.units(name, probe), n) for name, n in counts.items()), default=1)
-        return self._nodes <= allowance * MOST_NODES and self._nodes * nested <= allowance * _MOST_NESTED
+        nested = max((points_in_a_row(self.units(name, PROBE), n) for name, n in counts.items()), default=1)
+        return self.size <= allowance * MOST_NODES and self.size * nested <= allowance * _MOST_NESTED
 
     def batches(
         self,
@@ -137,7 +154,7 @@ class CommonFactors:
     ) -> Iterator[tuple[slice, ConditioningNodes]]:
         """Yield the nodes of so few levels at a time that ``width`` numbers for each row take little memory."""
         # A power of two, so that variants of nearly the same width have the same batches and share their factors.
-        step = 1 << (_MOST_NUMBERS // (2 * width * self._nodes)).bit_length()
+        step = 1 << (_MOST_NUMBERS // (2 * width * self.size)).bit_length()
         for first in range(0, len(shaking), step):
             part = slice(first, first + step)
             curves = {key: values[part] for key, values in (drawn or {}).items()}
@@ -191,13 +208,15 @@ class CommonFactors:
     def _rule(
         self, variable: Variable, nodes: ConditioningNodes, strengths: Sequence[float]
     ) -> tuple[Floats, Floats]:
+        if variable in self._hermite:
+            z, density = hermegauss(self._hermite[variable])
+            return np.tile(z, (nodes.weights.size, 1)), density[None] / density.sum()
         if variable == SCATTER:
-            z = -even_nodes(self.sharpness)
-            z, density = hermegauss(self._hermite) if self._hermite else (z, np.exp(-(z**2) / 2))
+            density = np.exp(-((z := -even_nodes(self.sharpness, self._span)) ** 2) / 2)
             return np.tile(z, (nodes.weights.size, 1)), density[None] / density.sum()
         group, part = variable
         scores = [self._scores(name, nodes, s)[part] for name in self._members[variable] for s in strengths]
         steps = {column.tobytes(): column for column in np.hstack(scores).T}
         return normal_rule(
-            np.stack(list(steps.values()), axis=1), self.facility.groups[group].correlation, self.sharpness
+            np.stack(list(steps.values()), axis=1), self.facility.groups[group].correlation, self.sharpness, self._span
         )

@@ -17,7 +17,8 @@ from shaketree.arrays import Floats
 from shaketree.equipment.unit import state_probabilities
 from shaketree.fragility.curves import CERTAIN
 
-WEAKEST, STRONGEST = -12.0, 6.5
+Span = tuple[float, float]
+WHOLE: Span = (-12.0, 6.5)
 """The range of a common variable. It reaches further on the weak side, where rare failures come from."""
 _GAUSS = leggauss(5)
 _POINTS_AT_ONCE = 40_000
@@ -95,23 +96,23 @@ def conditional(scores: Floats, correlation: float, z: Floats) -> Floats:
     return np.asarray(np.clip(given, -CERTAIN, CERTAIN, out=given))
 
 
-def even_nodes(steepness: float) -> Floats:
+def even_nodes(steepness: float, span: Span = WHOLE) -> Floats:
     """Spaced for the normal density times a function whose logarithm has at most this curvature."""
-    return np.linspace(WEAKEST, STRONGEST, _even_count(steepness))
+    return np.linspace(*span, _even_count(steepness, span))
 
 
-def _even_count(steepness: float) -> int:
-    return 2 + int(0.9 * (STRONGEST - WEAKEST) * math.sqrt(1 + steepness))
+def _even_count(steepness: float, span: Span) -> int:
+    return 2 + int(0.9 * (span[1] - span[0]) * math.sqrt(1 + steepness))
 
 
 @lru_cache(maxsize=256)
-def _even_rule(steepness: float, rows: int) -> tuple[Floats, Floats]:
-    z = even_nodes(steepness)
+def _even_rule(steepness: float, rows: int, span: Span) -> tuple[Floats, Floats]:
+    z = even_nodes(steepness, span)
     density = np.exp(-(z**2) / 2)
     return np.broadcast_to(z, (rows, len(z))), np.broadcast_to(density / density.sum(), (rows, len(z)))
 
 
-def normal_rule(scores: Floats, correlation: float, count: int) -> tuple[Floats, Floats]:
+def normal_rule(scores: Floats, correlation: float, count: int, span: Span = WHOLE) -> tuple[Floats, Floats]:
     """Nodes and weights for Z in each row.
 
     The integrand steps at Z = score/√ρ over a width of √((1−ρ)/ρ), less with many units. Even spacing
@@ -125,11 +126,11 @@ def normal_rule(scores: Floats, correlation: float, count: int) -> tuple[Floats,
         return (edges[:, 1:] + edges[:, :-1]) / 2, state_probabilities(falling)
     rows, width = len(scores), math.sqrt((1 - correlation) / correlation)
     steepness, edges_of_a_step = count / width**2, 2 + int(14 * max(0.8, math.sqrt(count) / 2.5))
-    if _even_count(steepness) <= len(_GAUSS[0]) * (_even_count(0) + edges_of_a_step * scores.shape[1]):
-        return _even_rule(steepness, rows)
-    offsets, background = np.linspace(-7, 7, edges_of_a_step), even_nodes(0)
+    if _even_count(steepness, span) <= len(_GAUSS[0]) * (_even_count(0, span) + edges_of_a_step * scores.shape[1]):
+        return _even_rule(steepness, rows, span)
+    offsets, background = np.linspace(-7, 7, edges_of_a_step), even_nodes(0, span)
     steps = (scores[:, :, None] / math.sqrt(correlation) + width * offsets).reshape(rows, -1)
-    edges = np.sort(np.hstack([np.clip(steps, WEAKEST, STRONGEST), np.tile(background, (rows, 1))]))
+    edges = np.sort(np.hstack([np.clip(steps, *span), np.tile(background, (rows, 1))]))
     half = np.diff(edges)[:, :, None] / 2
     z = (edges[:, :-1, None] + half * (1 + _GAUSS[0])).reshape(rows, -1)
     lengths = (half * _GAUSS[1]).reshape(rows, -1)

@@ -1,7 +1,7 @@
 """P(the facility is down at time t | shaking r), from a tree compiled once."""
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,12 +11,12 @@ from shaketree.errors import InputError, some
 from shaketree.facility.dependence.averaging import points_in_a_row
 from shaketree.facility.dependence.common_factors import (
     MOST_NODES,
-    SCATTER,
+    PROBE,
     CommonFactors,
     ConditioningNodes,
     DrawnCurves,
 )
-from shaketree.facility.dependence.unit_correlation import CorrelatedUnits
+from shaketree.facility.dependence.unit_correlation import CorrelatedUnits, Span
 from shaketree.facility.exact.basic_events import BasicEvent, Kept
 from shaketree.facility.exact.batches import event_batches
 from shaketree.facility.exact.joint_events import JointEvents, is_small
@@ -35,7 +35,6 @@ MOST_OWN_NODES, MOST_OWN_NODES_TABULATED = 40_000, 3000
 """Over the correlation of one component's units, where no one set of points serves every level of shaking."""
 _JOINT_GROWTH, _LEAST_JOINT_BUDGET = 16, 100_000  # keeping groups together may enlarge the diagram this much
 _ALLOWANCE = 16  # times the limit on nodes, for a variant that has to be assessed like its base
-_PROBE = ConditioningNodes(np.array([0.1, 1.0]), np.ones((2, 1)))
 
 Sets = tuple[tuple[str, ...], ...]
 
@@ -109,7 +108,7 @@ class TopProbability:
                 [self.events[name] for name in names],
                 self.facility.groups[group].correlation,
             )
-            if is_small(events, [common.units(name, _PROBE) for name in names], correlation):
+            if is_small(events, [common.units(name, PROBE) for name in names], correlation):
                 joints[names] = self.cache.joint(events, correlation)
         if joints:
             budget = min(self._budget, max(_LEAST_JOINT_BUDGET, _JOINT_GROWTH * self.diagram.nodes))
@@ -125,7 +124,7 @@ class TopProbability:
         for name, event in self.events.items():
             most = MOST_OWN_NODES_TABULATED if event.tabulated else MOST_OWN_NODES
             correlated = event.count > 1 and (event.component.correlation or name in self.facility.group_of)
-            if correlated and points_in_a_row(self.common.units(name, _PROBE), event.count) > most:
+            if correlated and points_in_a_row(self.common.units(name, PROBE), event.count) > most:
                 return (
                     f"the {event.count:,} correlated units of component '{name}' need more than the limit of "
                     f"{most:,} integration nodes"
@@ -158,26 +157,13 @@ class TopProbability:
             self._fitted = self.common.fit(answer, allowance)
         return self._fitted
 
-    def with_hermite_scatter(self, nodes: int) -> "TopProbability":
-        """See ``CommonFactors.with_hermite_scatter``."""
-        if not nodes or not self.converged:
+    def reduced(self, span: Span, nodes: int = 0) -> "TopProbability":
+        """See ``CommonFactors.reduced``. Gauss-Hermite nodes are checked by the caller, so the rule needs no fit."""
+        if not self.common.variables:
             return self
-        changed = copy.copy(self)
-        changed.common = self.common.with_hermite_scatter(nodes)
+        fitted, changed = bool(nodes) or self.converged, copy.copy(self)
+        changed.common, changed._fitted = self.common.reduced(span, nodes), fitted
         return changed
-
-    def hermite_nodes_for(self, rates: Callable[["TopProbability"], Floats], tolerance: float) -> int:
-        """Return how few nodes over the scatter give these sums over the hazard, or 0 if the usual rule is needed.
-
-        At one level of shaking the scatter can decide an outage, but such a sum changes only gently with it.
-        """
-        if SCATTER not in self.common.variables:
-            return 0
-        usual = rates(self)
-        for nodes in (3, 4, 6, 9, 14):
-            if np.allclose(rates(self.with_hermite_scatter(nodes)), usual, tolerance, 1e-7 * usual.max()):
-                return nodes
-        return 0
 
     def compile(self, tree: FaultTree, roots: Sequence[str] | None, budget: int | None = None) -> Diagram:
         """Compile other gates over the same events, for ``probabilities``."""
