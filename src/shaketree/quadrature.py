@@ -18,6 +18,7 @@ _LAST = legendre.Legendre.basis(ORDER - 1)
 _NODES = np.concatenate([[-1.0], np.sort(_LAST.deriv().roots().real), [1.0]])
 _WEIGHTS = 2 / (ORDER * (ORDER - 1) * _LAST(_NODES) ** 2)
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, ORDER - 1))
+_TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
 
 TOLERANCE = 1e-4
 _NARROWEST = 1e-7
@@ -60,7 +61,11 @@ class Panels:
     def basis(self, panel: np.ndarray, x: Floats) -> Floats:
         """For points x in the given panels, the factors on the nodes' values that interpolate there."""
         local = 2 * (x - self.low[panel]) / (self.high[panel] - self.low[panel]) - 1
-        return np.asarray(legendre.legvander(local, ORDER - 1) @ _TO_LEGENDRE)
+        powers = np.empty((ORDER, *local.shape))
+        powers[0] = 1.0
+        for degree in range(1, ORDER):
+            np.multiply(powers[degree - 1], local, out=powers[degree])
+        return np.asarray(powers.reshape(ORDER, -1).T @ _TO_POWERS).reshape(*local.shape, ORDER)
 
 
 @dataclass(frozen=True)

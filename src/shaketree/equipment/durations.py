@@ -35,8 +35,7 @@ class Lognormal:
     def survival(self, days: Floats) -> Floats:
         if self.beta == 0:
             return (days < self.median).astype(float)
-        with np.errstate(divide="ignore"):
-            return np.asarray(ndtr((math.log(self.median) - np.log(days)) / self.beta))
+        return lognormal_survival(days, self.median, self.beta)
 
     def span(self) -> tuple[float, float]:
         reach = 6.0 * self.beta
@@ -74,7 +73,7 @@ class TruncatedNormal:
     deviation: float
 
     def survival(self, days: Floats) -> Floats:
-        return np.asarray(ndtr((self.center - days) / self.deviation) / ndtr(self.center / self.deviation))
+        return truncated_normal_survival(days, self.center, self.deviation)
 
     def span(self) -> tuple[float, float]:
         reach = 6.5 * self.deviation
@@ -145,8 +144,7 @@ class Longer:
     other: Duration
 
     def survival(self, days: Floats) -> Floats:
-        one = self.one.survival(days)
-        return one + (1 - one) * self.other.survival(days)
+        return longer_survival(self.one.survival(days), self.other.survival(days))
 
     def span(self) -> tuple[float, float]:
         low, high = map(max, self.one.span(), self.other.span())
@@ -154,6 +152,29 @@ class Longer:
 
     def scaled(self, factor: float) -> "Longer":
         return Longer(self.one.scaled(factor), self.other.scaled(factor))
+
+
+def lognormal_survival(days: Floats, median: Floats | float, beta: Floats | float) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.asarray(ndtr((np.log(median) - np.log(days)) / beta))
+
+
+def truncated_normal_survival(days: Floats, center: Floats | float, deviation: Floats | float) -> Floats:
+    return np.asarray(ndtr((center - days) / deviation) / ndtr(center / deviation))
+
+
+def longer_survival(one: Floats, other: Floats) -> Floats:
+    """Return the survival of the longer of two independent times, from theirs."""
+    return one + (1 - one) * other
+
+
+def is_continuous(duration: Duration) -> bool:
+    """Return True if the duration is known to take no one value with a chance above 0."""
+    if isinstance(duration, Longer):
+        return is_continuous(duration.one) and is_continuous(duration.other)
+    if isinstance(duration, AfterLead):
+        return is_continuous(duration.work)
+    return duration.beta > 1e-6 if isinstance(duration, Lognormal) else isinstance(duration, TruncatedNormal)
 
 
 def lead_days(duration: Duration) -> float:

@@ -5,15 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from shaketree.arrays import Floats
 from shaketree.equipment.durations import Duration
 from shaketree.equipment.prices import Price
 from shaketree.fragility.curves import Chance, Fragility, TabulatedFragility
 from shaketree.records import ShortRepr
-
-_SPARED_OR_REACHED = np.array([-1.0, 1.0])
 
 LimitStates = tuple[Fragility | TabulatedFragility | Chance, ...]
 """Sequential damage states, mildest first, all set by one capacity variable."""
@@ -58,11 +55,9 @@ class Unit(ShortRepr):
 
     def joint_states(self, scores: Sequence[Floats]) -> Floats:
         """Return the probability of each combination of the parts' states, the undamaged one first."""
-        joint = state_probabilities(scores[0])
-        for part in scores[1:]:
-            product = joint[..., :, None] * state_probabilities(part)[..., None, :]
-            joint = product.reshape(*product.shape[:-2], -1)
-        return joint
+        from shaketree.equipment.states import state_probabilities  # reading a model does not need numba
+
+        return state_probabilities(*scores)
 
     @cached_property
     def shares(self) -> Floats:
@@ -71,6 +66,11 @@ class Unit(ShortRepr):
         for index, outcome in enumerate(self.outcomes):
             table[(*outcome.states, index)] = outcome.share
         return table.reshape(-1, len(self.outcomes))
+
+    @cached_property
+    def prices(self) -> tuple[tuple[Price, ...], ...]:
+        """The parts of each outcome's cost."""
+        return tuple(outcome.parts for outcome in self.outcomes)
 
     def probabilities(self, demand: Floats) -> Floats:
         """The probability of each outcome: shape (*demand.shape, outcomes)."""
@@ -85,19 +85,3 @@ def ordered(scores: Sequence[Floats]) -> Floats:
     for state in reversed(range(len(raised) - 1)):
         raised[state] = np.maximum(raised[state], raised[state + 1])
     return np.stack(raised, axis=-1)
-
-
-def state_probabilities(scores: Floats) -> Floats:
-    """The probability of ending in state 0, 1, ..., from the scores of reaching 1, 2, ...
-
-    Each is a difference taken in the nearer tail, so small ones keep their relative accuracy.
-    """
-    if scores.shape[-1] == 1:
-        return np.asarray(ndtr(scores * _SPARED_OR_REACHED))
-    tail = ndtr(-np.abs(scores))
-    likely = scores > 0
-    reached, spared = np.where(likely, 1 - tail, tail), np.where(likely, tail, 1 - tail)
-    between = np.where(
-        likely[..., 1:], spared[..., 1:] - spared[..., :-1], reached[..., :-1] - reached[..., 1:]
-    )
-    return np.concatenate([spared[..., :1], np.maximum(between, 0.0), reached[..., -1:]], axis=-1)

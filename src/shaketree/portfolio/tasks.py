@@ -194,15 +194,18 @@ def perform(packed: bytes) -> bytes:
 
 def _load(design: Design) -> tuple[Model, dict[str, Any]]:
     changes = [(key, json.loads(value)) for key, value in design.overrides]
+    named = {*design.options, *options_named(changes)}
     if origin := design.origin:
-        model, own = origin.model(changes, read_curve=False, options=design.options), origin.hazard_keys()
+        model = origin.model(changes, read_curve=False, options=design.options, for_decisions=bool(named))
+        own = origin.hazard_keys()
     else:
         document, problems = read_document(Path(design.model))
         problems += override(document, changes)
-        needed = {*design.options, *options_named(changes)} if changes else None
-        model = carried_out(
-            resolve(document, problems, read_curve=False, needed_options=needed), design.options
+        needed = named if changes else None
+        model = resolve(
+            document, problems, read_curve=False, needed_options=needed, for_decisions=bool(named)
         )
+        model = carried_out(model, design.options)
         own = document.data.get("hazard") or {}
     # A portfolio appraises no options, so it loses nothing with one that is left out.
     warnings = tuple(warning for warning in model.warnings if warning.code != "option-no-longer-fits")

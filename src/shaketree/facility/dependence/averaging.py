@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import gamma, ndtr, ndtri
 
 from shaketree.arrays import Floats, Indices
+from shaketree.equipment.states import fill_states
 from shaketree.facility.dependence.unit_correlation import (
     CorrelatedUnits,
     conditional,
@@ -231,18 +232,14 @@ def _tally_chances(count: int, scores: Floats) -> Floats:
 
 @kernel
 def _multinomial(scores: Floats, tallies: Indices, ways: Floats) -> Floats:
-    """Each state's probability is a difference taken in the nearer tail, as in ``state_probabilities``."""
     states = scores.shape[1] + 1
     out, powers = np.empty((len(scores), len(ways))), np.ones((states, tallies.max() + 1))
+    chances = np.empty(states)
     for row in range(len(scores)):
-        reached, spared = 1.0, 0.0
+        fill_states(scores[row], chances)
         for state in range(states):
-            score = scores[row, state] if state < states - 1 else -CERTAIN
-            tail = 0.5 * math.erfc(abs(score) * math.sqrt(0.5)) if abs(score) < CERTAIN / 2 else 0.0
-            chance = max(tail - spared if score > 0 else reached - tail, 0.0)
-            reached, spared = (1 - tail, tail) if score > 0 else (tail, 1 - tail)
             for n in range(1, powers.shape[1]):
-                power = powers[state, n - 1] * chance
+                power = powers[state, n - 1] * chances[state]
                 powers[state, n] = power if power > _TINY else 0.0
         for tally in range(len(ways)):
             product = ways[tally]

@@ -218,5 +218,8 @@ class CommonFactors:
         scores = [self._scores(name, nodes, s)[part] for name in self._members[variable] for s in strengths]
         steps = {column.tobytes(): column for column in np.hstack(scores).T}
         return normal_rule(
-            np.stack(list(steps.values()), axis=1), self.facility.groups[group].correlation, self.sharpness, self._span
+            np.stack(list(steps.values()), axis=1),
+            self.facility.groups[group].correlation,
+            self.sharpness,
+            self._span,
         )

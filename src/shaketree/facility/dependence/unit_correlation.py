@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from shaketree.arrays import Floats
-from shaketree.equipment.unit import state_probabilities
+from shaketree.equipment.states import state_probabilities
 from shaketree.fragility.curves import CERTAIN
 
 Span = tuple[float, float]
@@ -126,7 +126,9 @@ def normal_rule(scores: Floats, correlation: float, count: int, span: Span = WHO
         return (edges[:, 1:] + edges[:, :-1]) / 2, state_probabilities(falling)
     rows, width = len(scores), math.sqrt((1 - correlation) / correlation)
     steepness, edges_of_a_step = count / width**2, 2 + int(14 * max(0.8, math.sqrt(count) / 2.5))
-    if _even_count(steepness, span) <= len(_GAUSS[0]) * (_even_count(0, span) + edges_of_a_step * scores.shape[1]):
+    if _even_count(steepness, span) <= len(_GAUSS[0]) * (
+        _even_count(0, span) + edges_of_a_step * scores.shape[1]
+    ):
         return _even_rule(steepness, rows, span)
     offsets, background = np.linspace(-7, 7, edges_of_a_step), even_nodes(0, span)
     steps = (scores[:, :, None] / math.sqrt(correlation) + width * offsets).reshape(rows, -1)

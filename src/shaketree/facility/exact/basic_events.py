@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from shaketree.facility.exact.binomial import binomial_tail
 from shaketree.facility.exact.clocks import (
     Clock,
     DelayedSharedClock,
+    SharedClock,
     SingleUnit,
     per_unit_clocks,
     shared_clock,
@@ -79,6 +80,13 @@ class BasicEvent:
         """Events of one form make their factors from scores and survivals in the same way."""
         return self._clock, self._stopped.shape, self._stopped.tobytes()
 
+    @cached_property
+    def sets(self) -> np.ndarray | None:
+        """If each time factor is the chance that a set of ``durations`` is under way, those sets, as in ``exactly``."""
+        if type(self._clock) is SharedClock:
+            return np.where(self._clock.sets, 1, -1)
+        return np.eye(self.terms) if isinstance(self._clock, SingleUnit) and self._mixes is None else None
+
     @property
     def steep_in_shaking(self) -> bool:
         """Whether the event sets in too suddenly for panels that were not fitted to it."""
@@ -132,10 +140,9 @@ class BasicEvent:
     def time_factors(self, days: Floats) -> Floats:
         """The factors that depend on time: shape (terms, times)."""
         timed = self._clock.brackets if isinstance(self._clock, DelayedSharedClock) else self.durations
-        return self.kept.get(days.tobytes(), lambda: self.time_factors_from(_survivals(timed, days)))
+        return self.kept.get(days.tobytes(), lambda: self._time_factors(_survivals(timed, days)))
 
-    def time_factors_from(self, survivals: Floats) -> Floats:
-        """Return the time factors, given the survival of each of ``durations``."""
+    def _time_factors(self, survivals: Floats) -> Floats:
         assert self._clock is not None
         return self._clock.time_factors(survivals if self._mixes is None else self._mixes @ survivals)
 

@@ -14,10 +14,11 @@ from typing import Protocol
 import numpy as np
 from scipy.special import gammaln
 
-from shaketree.arrays import Floats
+from shaketree.arrays import Floats, Indices
 from shaketree.equipment.delays import Delayed
 from shaketree.equipment.durations import Duration, Lognormal
 from shaketree.facility.exact.binomial import binomial_tail
+from shaketree.jit import kernel
 
 _MOST_MIXES = 128
 _MOST_MIXES_IN_GROUP = 512  # there the alternative is a table at each node of the group
@@ -176,9 +177,27 @@ class _FirstToEnd:
 
 def _exactly(sets: np.ndarray, survivals: Floats) -> Floats:
     """The probability that exactly the repairs in each set are still under way: shape (sets, times)."""
-    inside = sets[:, :, None]
-    shortest = np.where(inside, survivals, 1.0).min(axis=1)
-    return np.asarray(np.maximum(shortest - np.where(inside, 0.0, survivals).max(axis=1), 0.0))
+    signs = np.where(sets, 1, -1).astype(np.int8)
+    return exactly(signs, np.zeros(len(sets), np.int32), np.ascontiguousarray(survivals))
+
+
+@kernel
+def exactly(sets: np.ndarray, first: Indices, survivals: Floats) -> Floats:
+    """As ``_exactly``, where each set has the survivals from its ``first`` on: 1 if inside, −1 if outside, or 0."""
+    out, longest = np.ones((len(sets), survivals.shape[1])), np.empty(survivals.shape[1])
+    for term in range(len(sets)):
+        shortest = out[term]
+        longest[:] = 0.0
+        for kind in range(sets.shape[1]):
+            if sets[term, kind] > 0:
+                for time, survival in enumerate(survivals[first[term] + kind]):
+                    shortest[time] = min(shortest[time], survival)
+            elif sets[term, kind] < 0:
+                for time, survival in enumerate(survivals[first[term] + kind]):
+                    longest[time] = max(longest[time], survival)
+        for time in range(len(longest)):
+            shortest[time] = max(shortest[time] - longest[time], 0.0)
+    return out
 
 
 @lru_cache(maxsize=4096)

@@ -67,7 +67,9 @@ class ExactEngine:
         return (
             self.top.converged
             and self.time_rule.converged
-            and (self.model.hazard is None or (self.hazard_rule.converged and self.annual_time_rule.converged))
+            and (
+                self.model.hazard is None or (self.hazard_rule.converged and self.annual_time_rule.converged)
+            )
         )
 
     def at(self, shaking: Floats, *, precise: bool = False) -> "ExactDowntime":
@@ -89,7 +91,9 @@ class ExactEngine:
     def with_drawn_curves(self, curves: DrawnCurves, days: Floats, progress: Progress | None) -> Floats:
         narrowest = min(float(np.quantile(drawn[:, :, 1], 0.1)) for drawn in curves.values())
         start = Panels.between(np.log(self._hazard.levels_g[[0, -1]]), min(max(2.5 * narrowest, 0.1), 0.8))
-        rule = hazard_rule(self._hazard, lambda shaking: self._annual_top.down(shaking, self._probes), start, 3e-3)
+        rule = hazard_rule(
+            self._hazard, lambda shaking: self._annual_top.down(shaking, self._probes), start, 3e-3
+        )
         rule = self._without_idle_levels(rule, curves)
         over_time = self.annual_time_rule
         when, samples, rates = np.append(over_time.points, days), len(next(iter(curves.values()))), []
@@ -145,7 +149,10 @@ class ExactEngine:
         """A rule that is accurate for the expected downtime of a year."""
         if self._base and self._shares_rules:
             return self._base.annual_time_rule
-        rough, start = rough_hazard_rule(self._hazard), [engine.annual_time_rule for engine in self._relatives]
+        rough, start = (
+            rough_hazard_rule(self._hazard),
+            [engine.annual_time_rule for engine in self._relatives],
+        )
 
         def curves(days: Floats) -> Floats:
             return rough.weights[None] @ self._annual_top.down(rough.points, days)
@@ -196,8 +203,12 @@ class ExactEngine:
 
     def _rates(self, top: TopProbability) -> Floats:
         """Return the annual rates at a few times, by which rules over the common variables are compared."""
-        rule = self._base.hazard_rule if self._base else hazard_rule_on(self._hazard, first_panels(self._hazard))
-        days = np.concatenate([self.model.asked_times, [0.0], np.exp(time_panels(self.top.time_span()).edges)])
+        rule = (
+            self._base.hazard_rule if self._base else hazard_rule_on(self._hazard, first_panels(self._hazard))
+        )
+        days = np.concatenate(
+            [self.model.asked_times, [0.0], np.exp(time_panels(self.top.time_span()).edges)]
+        )
         return rule.weights @ top.down(rule.points, days)
 
     @property
@@ -211,7 +222,9 @@ class ExactEngine:
 
     @cached_property
     def _hazard_grid(self) -> "_Grid":
-        return _Grid(self._annual_top, self.hazard_rule.points, self.model.asked_times, lambda: self.annual_time_rule)
+        return _Grid(
+            self._annual_top, self.hazard_rule.points, self.model.asked_times, lambda: self.annual_time_rule
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -298,7 +311,11 @@ class ExactDowntime:
 
     def saving(self, after: Downtime, longer_than: float | None = None) -> tuple[Floats, Floats]:
         def measure(downtime: Downtime) -> Floats:
-            return downtime.expected if longer_than is None else downtime.exceedance(np.array([longer_than]))[:, 0]
+            return (
+                downtime.expected
+                if longer_than is None
+                else downtime.exceedance(np.array([longer_than]))[:, 0]
+            )
 
         old, new = measure(self), measure(after)
         if self.engine and isinstance(after, ExactDowntime) and after.engine and after.engine._like:

@@ -21,6 +21,7 @@ from shaketree.facility.exact.basic_events import BasicEvent, Kept
 from shaketree.facility.exact.batches import event_batches
 from shaketree.facility.exact.joint_events import JointEvents, is_small
 from shaketree.facility.exact.rows import Distinct, Rows
+from shaketree.facility.exact.time_factors import TimeFactorBatch
 from shaketree.facility.model.facility import Facility
 from shaketree.logic.bdd.diagram import Diagram
 from shaketree.logic.bdd.grid import Factors, evaluate_grid, events_alone
@@ -99,6 +100,7 @@ class TopProbability:
         self.common = CommonFactors(facility, self.events, self._large)
         alone = self.events.keys() - self.common.linked - facility.group_of.keys()
         self._batches = event_batches(facility, {n: e for n, e in self.events.items() if n in alone})
+        self._timed = TimeFactorBatch(self.events)
         self._fitted: bool | None = None
 
     def _small_groups(self) -> dict[tuple[str, ...], JointEvents]:
@@ -183,11 +185,11 @@ class TopProbability:
         self, diagram: Diagram, shaking: Floats, days: Floats, drawn: DrawnCurves | None = None
     ) -> Floats:
         """For any diagram from ``compile``: shape (roots, shaking, days)."""
-        parts = [
-            [nodes.mean(root) for root in evaluate_grid(diagram, self.factors(nodes, days))]
-            for _, nodes in self.batches(shaking, len(days) * len(diagram.roots), drawn)
-        ]
-        return np.asarray(np.minimum(np.concatenate(parts, axis=1), 1.0))
+        out = np.empty((len(diagram.roots), len(shaking), len(days)))
+        for part, nodes in self.batches(shaking, len(days) * len(diagram.roots), drawn):
+            for root, values in zip(out, evaluate_grid(diagram, self.factors(nodes, days)), strict=True):
+                np.minimum(nodes.mean(values), 1.0, out=root[part])
+        return out
 
     def event_probabilities(self, shaking: float, days: float) -> dict[str, float]:
         """The probability of each event of ``tree``, where they are independent."""
@@ -246,7 +248,7 @@ class TopProbability:
         """
         rows, terms = Rows(self.common, nodes), [event.terms for event in self.events.values()]
         lefts = {n: f for b in self._batches for n, f in b.shaking_factors(rows.levels, strength).items()}
-        rights = {n: f for b in self._batches for n, f in b.time_factors(days / pace).items()}
+        rights = self._timed.at(days / pace)
         left: list[Distinct] = []
         which: np.ndarray | slice
         right, tables = [np.empty((0, len(days)))], {}

@@ -49,7 +49,8 @@ class Rows:
             return at(drawn), np.repeat(np.arange(levels), all_rows.weights.shape[1])
         nodes, which = self._by_scatter if scatter else (self._by_level, self.level_of)
         return kept.get(
-            (key, self.levels.tobytes(), scatter and self._common.scatter_rule, *strengths.values()), lambda: at(nodes)
+            (key, self.levels.tobytes(), scatter and self._common.scatter_rule, *strengths.values()),
+            lambda: at(nodes),
         ), which
 
     def joined(self, parts: Sequence[Distinct]) -> Floats:

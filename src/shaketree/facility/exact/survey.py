@@ -40,8 +40,9 @@ class ExactSurface(Surface):
 
     def integrate(self, block: HazardBlock) -> Sums:
         def integrands(x: Floats) -> Floats:
-            values = self.columns.with_errors(x)
-            return np.column_stack([values, values[:, DOWNTIME] * self.outside(x)])
+            values = self.columns.with_errors(x, spare=1)
+            values[:, -1] = values[:, DOWNTIME] * self.outside(x)
+            return values
 
         sums = block.integrate(integrands, np.union1d(self.columns.edges, np.log(self.analyzed or ())))
         width = len(self.unshaken)

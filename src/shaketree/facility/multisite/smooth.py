@@ -8,6 +8,8 @@ its relative accuracy wherever a site puts its weight.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from shaketree.arrays import Floats
 from shaketree.quadrature import Panels, halve, roughness
 
 SMALLEST = 1e-300
+_LEAST_LOG = math.log(SMALLEST) + 1
 NEGLIGIBLE = 1e-30  # of a figure's largest value
 
 _EDGES = np.concatenate(
@@ -44,31 +47,36 @@ class SmoothColumns:
 
     def at(self, x: Floats) -> Floats:
         """Return the columns at values of ln r: shape (x, columns)."""
-        panel = self.panel(x)
-        basis, logs = self.panels.basis(panel, x), np.empty((len(x), self.logs.shape[2]))
-        for index in np.unique(panel):
-            own, inside = self.logs[index], panel == index
-            # Where a value is negligible it may not be smooth, and its polynomial must not swing wide.
-            logs[inside] = np.minimum(basis[inside] @ own, own.max(axis=0) + 0.1)
-        return np.exp(logs, out=np.zeros(logs.shape), where=logs > math.log(SMALLEST) + 1)
+        return self.with_errors(x)[:, : self.logs.shape[2]]
 
-    def with_errors(self, x: Floats) -> Floats:
-        """Return the columns, and after them the absolute error of each figure."""
-        values = self.at(x)
-        return np.hstack([values, values[:, : self.errors.shape[1]] * self.errors[self.panel(x)]])
+    def with_errors(self, x: Floats, spare: int = 0) -> Floats:
+        """Return the columns, after them the absolute error of each figure, and then ``spare`` zeros."""
+        panel, width, figures = self.panel(x), self.logs.shape[2], self.errors.shape[1]
+        basis, out = self.panels.basis(panel, x), np.zeros((len(x), width + figures + spare))
+        starts = [0, *(np.flatnonzero(np.diff(panel)) + 1).tolist(), len(x)] if len(x) else []
+        for start, end in pairwise(starts):
+            # Where a value is negligible it may not be smooth, and its polynomial must not swing wide.
+            logs = basis[start:end] @ self.logs[panel[start]]
+            np.minimum(logs, self._ceilings[panel[start]], out=logs)
+            np.multiply(np.exp(np.maximum(logs, _LEAST_LOG)), logs > _LEAST_LOG, out=out[start:end, :width])
+        out[:, width : width + figures] = out[:, :figures] * self.errors[panel]
+        return out
+
+    @cached_property
+    def _ceilings(self) -> Floats:
+        return np.asarray(self.logs.max(axis=1) + 0.1)
 
 
 def follow(columns: Callable[[Floats], Floats], figures: int, start: Panels | None = None) -> SmoothColumns:
     """Follow columns that depend on the shaking in g. The first are ``figures``, and the rest probabilities."""
 
-    def matters(logs: Floats) -> np.ndarray:
-        largest = logs.max(axis=1)
+    def matters(largest: Floats) -> np.ndarray:
         least = np.maximum(largest.max(axis=0) + math.log(NEGLIGIBLE), math.log(SMALLEST) / 2)
         least[figures:] = math.log(_UNLIKELY)
         return np.asarray(largest > least)
 
     def errors(logs: Floats) -> Floats:
-        return np.where(matters(logs), roughness(logs), 0.0)
+        return np.where(matters(logs.max(axis=1)), roughness(logs), 0.0)
 
     def is_rough(part: Panels, logs: Floats) -> np.ndarray:
         divisible = (part.high - part.low > _NARROWEST) & (len(logs) < _MOST_PANELS)
@@ -76,11 +84,14 @@ def follow(columns: Callable[[Floats], Floats], figures: int, start: Panels | No
 
     def log_columns(x: Floats) -> Floats:
         distinct, which = np.unique(x, return_inverse=True)  # neighboring panels share an end
-        return np.asarray(np.log(np.maximum(columns(np.exp(distinct)), SMALLEST))[which])
+        values = np.maximum(columns(np.exp(distinct)), SMALLEST)
+        return np.asarray(np.log(values, out=values)[which])
 
     found = halve(start or Panels.between(_EDGES), log_columns, is_rough)
-    panels, logs, left = found.panels, found.values, errors(found.values)[:, :figures]
-    rise = np.where(matters(logs), np.ptp(logs, axis=1), 0).max(axis=1)
+    panels, logs = found.panels, found.values
+    left = errors(logs[:, :, :figures])
+    largest = logs.max(axis=1)
+    rise = np.where(matters(largest), largest - logs.min(axis=1), 0).max(axis=1)
     pieces = np.clip(np.ceil(rise / _STEEPEST), 1, 16).astype(int)
     steep = (np.linspace(panels.low[i], panels.high[i], pieces[i] + 1) for i in np.flatnonzero(pieces > 1))
     edges = np.unique(np.concatenate([panels.edges, *steep]))

@@ -27,7 +27,8 @@ _TOO_CLOSE = CodedWarning(
 
 def design_warnings(study: Study, surface: Surface) -> list[CodedWarning]:
     """Return the warnings that hold at every site."""
-    found = list(facility_warnings(study, annual=bool(surface.unshaken[COST] > 1e-200)))
+    costs, down = (surface.unshaken[[COST, surface.figures - 1]] > 1e-200).tolist()
+    found = list(facility_warnings(study, costs, down or surface.sampling_variances is not None))
     for name, service in study.services.items():
         found += [
             of_service(name, warning)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -33,7 +33,7 @@ class PricedComponent:
 
 
 def _schedule(price: Price) -> Price:
-    return replace(price, quantity=1.0, variation=0.0)
+    return Price(price.means, price.quantities, discount_group=price.discount_group)
 
 
 def _discounted(members: Sequence[PricedComponent]) -> dict[Price, list[tuple[int, Price]]]:
@@ -51,7 +51,7 @@ def _discounted(members: Sequence[PricedComponent]) -> dict[Price, list[tuple[in
     }
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=256)
 def groups(members: tuple[PricedComponent, ...]) -> list[tuple[list[int], "DiscountGroup"]]:
     """Sets of members whose costs are independent of all others', each with its indices."""
     joined = {index: [index] for index, member in enumerate(members) if any(member.parts)}

@@ -6,7 +6,7 @@ component's units, and independent between states and between components.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -58,14 +58,11 @@ def cost_moments(facility: Facility, correlated: Mapping[str, CorrelatedUnits]) 
 def discount_sets(facility: Facility) -> list[list[str]]:
     """The components that have a cost, in sets. A change to one alters the cost of its own set alone."""
     names = list(facility.components)
-    return [[names[index] for index in indices] for indices, _ in groups(_priced(facility))]
+    return [[names[index] for index in indices] for indices, _ in _discount_groups(facility)]
 
 
-def _priced(facility: Facility) -> tuple[PricedComponent, ...]:
-    return tuple(
-        PricedComponent(c.count, tuple(o.parts for o in c.unit.outcomes))
-        for c in facility.components.values()
-    )
+def _discount_groups(facility: Facility) -> list[tuple[list[int], DiscountGroup]]:
+    return groups(tuple(PricedComponent(c.count, c.unit.prices) for c in facility.components.values()))
 
 
 def _zeros(facility: Facility, correlated: Mapping[str, CorrelatedUnits]) -> Floats:
@@ -77,7 +74,8 @@ def _grouped(
     facility: Facility, correlated: Mapping[str, CorrelatedUnits]
 ) -> Iterator[tuple[list[int], DiscountGroup, _Members]]:
     def priced(name: str) -> Priced:
-        units, group = replace(correlated[name], sharpest=_SHARPEST), facility.group_of.get(name)
+        own, group = correlated[name], facility.group_of.get(name)
+        units = CorrelatedUnits(own.scores, own.correlation, own.anchorage_correlation, _SHARPEST)
         return Priced(
             facility.components[name],
             units,
@@ -86,7 +84,7 @@ def _grouped(
         )
 
     names = list(facility.components)
-    for indices, group in groups(_priced(facility)):
+    for indices, group in _discount_groups(facility):
         yield indices, group, [priced(names[index]) for index in indices]
 
 

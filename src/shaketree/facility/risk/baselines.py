@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from shaketree.arrays import Floats
-from shaketree.equipment.unit import ordered, state_probabilities
+from shaketree.equipment.states import state_probabilities
+from shaketree.equipment.unit import ordered
 from shaketree.errors import CodedWarning
 from shaketree.facility.model.decision_inputs import DamageMatrix, GenericBuilding
 from shaketree.facility.model.facility import Model

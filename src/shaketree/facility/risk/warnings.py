@@ -1,9 +1,11 @@
 """Warnings about an answer that depends on something the user may not have meant it to."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
+from shaketree.equipment.durations import is_continuous
 from shaketree.errors import CodedWarning, some
 from shaketree.facility.results.assessment import ReturnPeriod
 from shaketree.facility.results.decisions import TargetCheck
@@ -44,10 +46,10 @@ def assessment_warnings(
     yield from _hazard_ends(study, [period for period in periods if period.downtime_days])
 
 
-def facility_warnings(study: Study, annual: bool = True) -> Iterator[CodedWarning]:
-    """Yield the warnings that hold at any site."""
+def facility_warnings(study: Study, annual: bool = True, unshaken: bool = True) -> Iterator[CodedWarning]:
+    """Yield the warnings that hold at any site. ``unshaken`` says that it may be down with no shaking."""
     zero = np.zeros(1)
-    if (down := study.engine.at(zero, precise=True).exceedance(zero).item()) > 1e-200:
+    if unshaken and (down := study.engine.at(zero, precise=True).exceedance(zero).item()) > 1e-200:
         yield CodedWarning(
             "down-without-shaking",
             f"The facility is down with probability {down:.3g} with no shaking at all, so its annual "
@@ -66,6 +68,11 @@ def facility_warnings(study: Study, annual: bool = True) -> Iterator[CodedWarnin
 
 def _on_a_step(study: Study) -> Iterator[CodedWarning]:
     """Warn where a fixed repair time equals a reported time, so that 'longer than' and 'at least' differ."""
+    facility = study.model.facility
+    repairs = (outcome.repair_time for part in facility.components.values() for outcome in part.unit.outcomes)
+    bypasses = (part.workaround.time for part in facility.components.values() if part.workaround)
+    if not facility.needs_simulation and all(map(is_continuous, filter(None, chain(repairs, bypasses)))):
+        return
     times = np.unique([*study.model.times, study.model.long_outage])
     downtime = study.engine.at(np.append(study.model.shaking, np.geomspace(0.1, 3, 4)))
     longer, at_least = np.hsplit(downtime.exceedance(np.append(times, times * (1 - 1e-9))), 2)

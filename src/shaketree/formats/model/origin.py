@@ -38,6 +38,7 @@ class Origin(ShortRepr):
         problems: Iterable[Problem] = (),
         read_curve: bool = True,
         options: Iterable[str] = (),
+        for_decisions: bool = True,
     ) -> Model:
         """Return the model with these changes. As in a portfolio, they are made before any option is carried out."""
         self._check_not_undone(changes)
@@ -53,6 +54,7 @@ class Origin(ShortRepr):
                 None if hazard is None else HazardSpec.model_validate(hazard),
                 read_curve=read_curve,
                 needed_options={*chosen, *options_named(changes)} if changed else None,
+                for_decisions=for_decisions or bool(chosen),
             )
         origin = replace(self, document=document, hazard=hazard, options=chosen, changed=changed, files=files)
         return origin.attached_to(carried_out(model, chosen))

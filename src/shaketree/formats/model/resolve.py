@@ -41,12 +41,14 @@ def resolve(
     *,
     read_curve: bool = True,
     needed_options: Collection[str] | None = None,
+    for_decisions: bool = True,
 ) -> Model:
     """Check a document, and raise all its problems together with those already found.
 
     ``hazard`` replaces the document's own, and its path is relative to the working folder. Without
     ``read_curve`` the model has no hazard, for a caller that brings its own curves. Given
-    ``needed_options``, any other option that does not fit the model is left out with a warning.
+    ``needed_options``, any other option that does not fit the model is left out with a warning. Without
+    ``for_decisions``, the model has no options and no record of its assumptions, which halves the time.
     """
     if not isinstance(document.data, Mapping):
         raise InputError("this is not a model. It needs the keys 'components' and 'top'.", document.name)
@@ -55,7 +57,7 @@ def resolve(
     spec = with_open_psa(checker.validate(ModelSpec), checker)
     if not spec.components and not checker.rejected("components"):
         checker.error(("components",), "the model has no 'components'. Add at least one.")
-    components = resolve_components(spec, checker)
+    components = resolve_components(spec, checker, for_decisions)
     components, demands = resolve_demands(spec.demands, spec.intensity_measure, components, checker)
     facility = Facility(
         components,
@@ -76,7 +78,7 @@ def resolve(
     # An option changes the facility, so it can be checked only against a sound one.
     options, resolved = (
         ({}, ResolvedOptions())
-        if checker.problems
+        if checker.problems or not for_decisions
         else resolve_options(spec, facility, checker, needed_options)
     )
     curve = None

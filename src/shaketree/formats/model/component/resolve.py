@@ -32,13 +32,13 @@ from shaketree.fragility.curves import Chance
 _DAMAGE_KEYS = {"library", "probability", "anchorage", *DamageSpec.model_fields} - {"label", "source"}
 
 
-def resolve_components(model: ModelSpec, checker: Checker) -> dict[str, Component]:
+def resolve_components(model: ModelSpec, checker: Checker, with_origins: bool = True) -> dict[str, Component]:
     """Return the valid components, and report the others' problems to the checker."""
     own = model_libraries(model.libraries or [], checker)
     resolved, assumed, guessed = {}, set[str](), guessed_components(model.review or ())
     for name, spec in model.components.items():
         resolver = _Resolver(name, spec, model, checker, own)
-        if (component := resolver.component(name in guessed)) is not None:
+        if (component := resolver.component(name in guessed, with_origins)) is not None:
             resolved[name] = component
             assumed |= resolver.assumed
     warn_of_defaults(assumed, model.currency, checker)
@@ -71,7 +71,7 @@ class _Resolver:
             if getattr(self.spec, key) is not None or (self.partly_rejected and self.context.rejected(key))
         ]
 
-    def component(self, guessed: bool) -> Component | None:
+    def component(self, guessed: bool, with_origins: bool) -> Component | None:
         """``guessed`` says that a draft's review list still holds a guess about it."""
         spec, context = self.spec, self.context
         if self.library_unreadable or (self.partly_rejected and context.checker.rejected(*context.key)):
@@ -102,7 +102,7 @@ class _Resolver:
             crew=spec.crew,
             priority=spec.priority,
             workaround=_workaround(spec.workaround) if spec.workaround else None,
-            origins=origins_of(spec, self.model, damage, anchorage, context, guessed),
+            origins=origins_of(spec, self.model, damage, anchorage, context, guessed) if with_origins else (),
         )
 
     def _one_of(self, keys: list[str]) -> None:
