@@ -10,7 +10,7 @@ from shaketree.arrays import Floats
 from shaketree.quadrature import Panels
 
 _STEEPEST = 8.0  # the fall in ln G across one panel that its nodes integrate to 1e-8
-_PANELS_AT_ONCE = 128
+_PANELS_AT_ONCE, _SITES_AT_ONCE = 128, 128  # their weights stay in cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,10 +101,14 @@ def _add(
 
 def _sums(function: Callable[[Floats], Floats], panels: Panels, log_rate: Floats, slope: Floats) -> Floats:
     nodes = panels.nodes
-    # The sites come last, so that each step runs along all of them.
-    slope, log_rate = np.ascontiguousarray(slope.T)[:, None], np.ascontiguousarray(log_rate.T)[:, None]
-    weights = slope * (panels.low[:, None] - nodes)[..., None]
-    np.exp(np.add(weights, log_rate, out=weights), out=weights)
-    weights *= slope
-    weights *= panels.weights[..., None]
-    return np.asarray(weights.reshape(nodes.size, -1).T @ function(nodes.ravel()))
+    values, offsets = function(nodes.ravel()) * panels.weights.reshape(-1, 1), panels.low[:, None] - nodes
+    # A node's weight is slope·G, and its logarithm is linear in the node's offset from the panel's start.
+    lines, out = np.stack([np.ones(nodes.shape), offsets], axis=2), np.empty((len(slope), values.shape[1]))
+    for first in range(0, len(slope), _SITES_AT_ONCE):
+        part = slice(first, first + _SITES_AT_ONCE)
+        terms = np.stack(np.broadcast_arrays(log_rate[part].T, slope[part].T), axis=1)
+        weights = lines @ terms
+        np.exp(weights, out=weights)
+        weights *= terms[:, 1:]
+        np.matmul(weights.reshape(nodes.size, -1).T, values, out=out[part])
+    return out

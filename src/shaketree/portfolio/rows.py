@@ -1,12 +1,12 @@
 """From the metrics of one design's sites to its rows. They are made a field at a time, which is much faster."""
 
-import base64
+from binascii import a2b_base64
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from functools import cache, partial
 from itertools import repeat
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -26,6 +26,8 @@ from shaketree.portfolio.tasks import DesignSummary
 ABOUT_THE_CURVE = ("hazard-starts-late", "hazard-ends-early", "beyond-demands")
 """The codes of warnings that a site's hazard curve draws."""
 
+T = TypeVar("T")
+
 _DIGITS = 7  # more than are meaningful, and too few to show how a machine ordered its sums
 _LABELS = ("name", "row", "model", "hazard", "site", "longitude", "latitude", "distance_km")
 
@@ -38,9 +40,7 @@ def rounded(values: Floats) -> Floats:
 
 
 def site_records(lines: Sequence[SiteRow], summary: DesignSummary) -> np.ndarray:
-    return np.frombuffer(
-        b"".join([base64.b64decode(line.metrics or b"") for line in lines]), summary.record_type
-    )
+    return np.frombuffer(b"".join([a2b_base64(line.metrics or b"") for line in lines]), summary.record_type)
 
 
 def failed_row(line: SiteRow, summary: DesignSummary | None) -> Row:
@@ -68,7 +68,8 @@ def assessed_rows(
         columns["meets_targets"] = np.all(verdicts, axis=0).tolist()
     placing = [line.match.sites.warnings + line.match.warnings for line in lines if line.match]
     labels = zip(*map(_labels, lines, repeat(summary)), strict=True)
-    return _rows(
+    return _records(
+        Row,
         len(lines),
         **columns,
         **dict(zip(_LABELS, labels, strict=True)),
@@ -83,12 +84,16 @@ def assessed_rows(
     )
 
 
-def _rows(count: int, **columns: Iterable[Any]) -> list[Row]:
-    """Make rows from a column for every field. A frozen dataclass's own constructor takes several times as long."""
-    rows = list(map(object.__new__, repeat(Row, count)))
-    for field in fields(Row):
-        deque(map(vars(Row)[field.name].__set__, rows, columns[field.name]), maxlen=0)
-    return rows
+def _records(kind: type[T], count: int, *first: Iterable[Any], **named: Iterable[Any]) -> list[T]:
+    """Make records from a column for every field. A frozen dataclass's own constructor takes several times as long."""
+    names = [field.name for field in fields(cast(Any, kind))]
+    columns, records = (
+        dict(zip(names, first, strict=False)) | named,
+        list(map(object.__new__, repeat(kind, count))),
+    )
+    for name in names:
+        deque(map(object.__setattr__, records, repeat(name), columns[name]), maxlen=0)
+    return records
 
 
 def _listed(values: Floats) -> list[Any]:
@@ -142,14 +147,16 @@ def _downtime_columns(
     rates = metrics["rates"][:, columns].T
     chances = in_period(rates, summary.planning_years)
     *outages, long_outage = (
-        list(map(DowntimeRate, repeat(days), _listed(rate), _listed(chance)))
+        _records(DowntimeRate, count, repeat(days), _listed(rate), _listed(chance))
         for days, rate, chance in zip(summary.times, rates, chances, strict=False)
     )
     periods = (
-        map(ReturnPeriod, repeat(years), _listed(shaking), _listed(days))
+        _records(ReturnPeriod, count, repeat(years), _listed(shaking), _listed(days))
         for years, shaking, days in zip(RETURN_PERIODS, metrics["shaking"].T, metrics["days"].T, strict=True)
     )
-    rides = list(map(RideThrough, repeat(summary.ride_through), _listed(rates[-1]), _listed(1 - chances[-1])))
+    rides = _records(
+        RideThrough, count, repeat(summary.ride_through), _listed(rates[-1]), _listed(1 - chances[-1])
+    )
     sampling: list[Any] = [None] * count
     if summary.precision is not None:
         errors = zip(

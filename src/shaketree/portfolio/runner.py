@@ -1,6 +1,6 @@
 """Turning rows into tasks, a few at a time, and collecting each outcome exactly once."""
 
-import base64
+import binascii
 import hashlib
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from shaketree.arrays import Floats
 from shaketree.errors import InputError
 from shaketree.facility.multisite.surface import Surface
+from shaketree.facility.results.assessment import RETURN_PERIODS
+from shaketree.formats.hazard.cleaning import SiteBlock
 from shaketree.formats.io.destination import digest
 from shaketree.formats.io.text import read_bytes
 from shaketree.formats.portfolios import Design, PortfolioRow
@@ -27,6 +28,8 @@ from shaketree.records import fingerprint
 
 BLOCK = 8192
 """The most sites in one task."""
+
+_base64 = partial(binascii.b2a_base64, newline=False)
 
 Step = tuple[Task, Callable[[Any], None]]
 """A task, and what to do with its outcome."""
@@ -42,19 +45,24 @@ class SiteRow:
     metrics: bytes | None = None
     """The site's metrics in base 64, as the journal keeps them."""
     error: str = ""
+    curve: tuple[SiteBlock, int] | None = None
+    """The block that holds the site's hazard curve, and its row there."""
 
     @property
     def pending(self) -> bool:
         return self.metrics is None and not self.error
 
-    def curve(self) -> tuple[Floats, Floats]:
-        assert self.match is not None
-        block, row = self.match.sites.block(self.match.index)
-        return block.levels_g, block.annual_rates[row]
-
 
 DesignRows = tuple[DesignSummary | None, list[SiteRow]]
 """The summary of one design, if it could be loaded, and its rows at their sites."""
+
+
+def _read(files: set[Path], name: str) -> bytes | InputError:
+    files.add(Path(name))
+    try:
+        return read_bytes(Path(name))
+    except InputError as error:
+        return error
 
 
 class Runner:
@@ -63,10 +71,10 @@ class Runner:
     ) -> None:
         self._hazards, self._journal, self._progress = hazards, journal, progress
         self._queue: deque[Iterator[Step]] = deque()
-        self._content = lru_cache(maxsize=32)(self._read)
         self._done = self._total = 0
         self.results: list[DesignRows] = []
         self.files: set[Path] = set()
+        self._content = lru_cache(maxsize=32)(partial(_read, self.files))
         self.reused = 0
 
     def run(self, entries: Sequence[PortfolioRow], executor: Executor, engine: str | None) -> None:
@@ -90,13 +98,6 @@ class Runner:
                     running[executor.submit(pack(step[0]))] = step[1]
             for future in wait(running, 1.0, FIRST_COMPLETED).done:
                 running.pop(future)(executor.outcome(future))
-
-    def _read(self, name: str) -> bytes | InputError:
-        self.files.add(Path(name))
-        try:
-            return read_bytes(Path(name))
-        except InputError as error:
-            return error
 
     def _begin(self, design: Design, entries: list[PortfolioRow]) -> Iterator[Step]:
         if design.origin:
@@ -150,12 +151,12 @@ class Runner:
         return lines
 
     def _line(self, entry: PortfolioRow, match: SiteMatch, design: bytes) -> SiteRow:
-        block, row = match.sites.block(match.index)
+        block, row = curve = match.sites.block(match.index)
         if row in block.problems:
             return SiteRow(entry, match, error=str(block.problems[row]))
         inputs = design + block.levels_g.tobytes() + block.annual_rates[row].tobytes()
-        key = base64.b64encode(hashlib.sha256(inputs).digest()[:18])
-        return SiteRow(entry, match, key, self._journal.get(key))
+        key = _base64(hashlib.sha256(inputs).digest()[:18])
+        return SiteRow(entry, match, key, self._journal.get(key), "", curve)
 
     def _enter(self, summary: DesignSummary | None, lines: list[SiteRow], rows: int) -> None:
         self.results.append((summary, lines))
@@ -164,26 +165,29 @@ class Runner:
         self._advance(sum(not line.pending for line in lines))
 
     def _sums(self, surfaces: tuple[Surface, ...], lines: list[SiteRow]) -> Iterator[Step]:
-        by_levels = defaultdict(list)
+        by_block = defaultdict[SiteBlock, list[tuple[SiteRow, int]]](list)
         for line in lines:
-            if line.pending:
-                by_levels[line.curve()[0].tobytes()].append(line)
-        for alike in by_levels.values():
-            levels = alike[0].curve()[0]
+            if line.curve and line.pending:
+                by_block[line.curve[0]].append((line, line.curve[1]))
+        by_levels = defaultdict(list)
+        for block in by_block:
+            by_levels[block.levels_g.tobytes()].append(block)
+        for blocks in by_levels.values():
+            alike, levels = [line for block in blocks for line, _ in by_block[block]], blocks[0].levels_g
+            rates = np.vstack([block.annual_rates[[row for _, row in by_block[block]]] for block in blocks])
             size = max(1, min(BLOCK, 32 * BLOCK // len(levels)))
-            for start in range(0, len(alike), size):
-                part = alike[start : start + size]
-                block = HazardBlock(levels, np.array([line.curve()[1] for line in part]))
-                yield Sum(surfaces, block), partial(self._summed, part)
+            # Sites with much the same hazard need the same few times, and are quicker together.
+            order = HazardBlock(levels, rates).levels(RETURN_PERIODS[0]).argsort()
+            for part in np.split(order, range(size, len(order), size)):
+                collect = partial(self._summed, [alike[index] for index in part.tolist()])
+                yield Sum(surfaces, HazardBlock(levels, rates[part])), collect
 
     def _summed(self, lines: list[SiteRow], outcome: np.ndarray | Failed) -> None:
         if isinstance(outcome, Failed):
             for line in lines:
                 line.error = outcome.cause
         else:
-            stored = [
-                base64.b64encode(record) for record in outcome.view(f"V{outcome.shape[1]}")[:, 0].tolist()
-            ]
+            stored = list(map(_base64, outcome.view(f"V{outcome.shape[1]}")[:, 0].tolist()))
             for line, metrics in zip(lines, stored, strict=True):
                 line.metrics = metrics
             self._journal.add({line.key: metrics for line, metrics in zip(lines, stored, strict=True)})

@@ -1,5 +1,6 @@
 """``shaketree portfolio``."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -92,6 +93,8 @@ def command(
     from shaketree.report.tables.portfolio import json_lines
     from shaketree.report.terminal.portfolio import failure, print_ranking
 
+    if all_sites:  # one design leaves little garbage, and its rows are millions of objects to search for it
+        gc.set_threshold(0)
     with progress_bar("Rows") as advance:
         result = assess_portfolio(
             table,

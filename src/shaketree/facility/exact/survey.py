@@ -12,11 +12,13 @@ from shaketree.facility.exact.probability import TopProbability
 from shaketree.facility.model.facility import Model
 from shaketree.facility.multisite.smooth import NEGLIGIBLE, SMALLEST, SmoothColumns, follow
 from shaketree.facility.multisite.surface import DOWNTIME, RATES, Sums, Surface, ride_through_times
+from shaketree.facility.results.assessment import RETURN_PERIODS
 from shaketree.facility.risk.integration import Rule, time_panels, time_rule_on
 from shaketree.hazard.blocks import HazardBlock
 from shaketree.quadrature import ORDER, TOLERANCE, Panels, halve, roughness
 
 _TIME_TOLERANCE = 1e-6  # a return period may fall where the downtime hazard curve is nearly flat
+_NEAR = (1 - 1e-9, 1 + 1e-9)  # so that rounding does not decide which panel a rate falls in
 _AFTER_A_LEAD = (0.0, 1 / 256, 1 / 64, 1 / 16)  # in ln days: the work may be very short beside the wait
 
 
@@ -39,15 +41,24 @@ class ExactSurface(Surface):
         return self.columns.at(x)
 
     def integrate(self, block: HazardBlock) -> Sums:
-        def integrands(x: Floats) -> Floats:
-            values = self.columns.with_errors(x, spare=1)
-            values[:, -1] = values[:, DOWNTIME] * self.outside(x)
-            return values
+        """Most columns are times inside a panel. Only those where a return period falls for some site are summed."""
+        edges, count = np.union1d(self.columns.edges, np.log(self.analyzed or ())), self.figures
+        ends = np.arange(count, len(self.unshaken), ORDER - 1)
+        outline = self.columns.take(np.append(np.arange(count), ends))
 
-        sums = block.integrate(integrands, np.union1d(self.columns.edges, np.log(self.analyzed or ())))
-        width = len(self.unshaken)
-        error = (sums[:, width:-1] / np.maximum(sums[:, : self.figures], SMALLEST)).max(axis=1)
-        return Sums(sums[:, :width], sums[:, -1], error if self.over_time.converged else np.ones(len(block)))
+        def integrands(x: Floats) -> Floats:
+            values = outline.with_errors(x)
+            return np.column_stack([values, values[:, DOWNTIME] * self.outside(x)])
+
+        figures, at_ends, errors, unanalyzed = np.hsplit(
+            block.integrate(integrands, edges), [count, count + len(ends), -1]
+        )
+        columns = np.hstack([figures, np.repeat(at_ends[:, :-1], ORDER - 1, axis=1), at_ends[:, -1:]])
+        passed = [(at_ends[:, 1:-1] > near / years).sum(axis=1) for years in RETURN_PERIODS for near in _NEAR]
+        inside = (ends[np.unique(passed), None] + np.arange(1, ORDER - 1)).ravel()
+        columns[:, inside] = block.integrate(self.columns.take(inside).at, edges)
+        error = (errors / np.maximum(figures, SMALLEST)).max(axis=1)
+        return Sums(columns, unanalyzed[:, 0], error if self.over_time.converged else np.ones(len(block)))
 
     def between(self, curves: Floats, rows: np.ndarray, log_days: Floats) -> Floats:
         panels = self.over_time.panels

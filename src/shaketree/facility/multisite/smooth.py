@@ -7,8 +7,7 @@ its relative accuracy wherever a site puts its weight.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -47,24 +46,22 @@ class SmoothColumns:
 
     def at(self, x: Floats) -> Floats:
         """Return the columns at values of ln r: shape (x, columns)."""
-        return self.with_errors(x)[:, : self.logs.shape[2]]
-
-    def with_errors(self, x: Floats, spare: int = 0) -> Floats:
-        """Return the columns, after them the absolute error of each figure, and then ``spare`` zeros."""
-        panel, width, figures = self.panel(x), self.logs.shape[2], self.errors.shape[1]
-        basis, out = self.panels.basis(panel, x), np.zeros((len(x), width + figures + spare))
-        starts = [0, *(np.flatnonzero(np.diff(panel)) + 1).tolist(), len(x)] if len(x) else []
-        for start, end in pairwise(starts):
+        panel, out = self.panel(x), np.empty((len(x), self.logs.shape[2]))
+        basis, changes = self.panels.basis(panel, x), np.flatnonzero(np.diff(panel, prepend=-1, append=-1))
+        for start, end in pairwise(changes.tolist()):
             # Where a value is negligible it may not be smooth, and its polynomial must not swing wide.
-            logs = basis[start:end] @ self.logs[panel[start]]
-            np.minimum(logs, self._ceilings[panel[start]], out=logs)
-            np.multiply(np.exp(np.maximum(logs, _LEAST_LOG)), logs > _LEAST_LOG, out=out[start:end, :width])
-        out[:, width : width + figures] = out[:, :figures] * self.errors[panel]
-        return out
+            own = self.logs[panel[start]]
+            np.minimum(basis[start:end] @ own, own.max(axis=0) + 0.1, out=out[start:end])
+        kept = out > _LEAST_LOG
+        return np.multiply(np.exp(np.maximum(out, _LEAST_LOG, out=out), out=out), kept, out=out)
 
-    @cached_property
-    def _ceilings(self) -> Floats:
-        return np.asarray(self.logs.max(axis=1) + 0.1)
+    def with_errors(self, x: Floats) -> Floats:
+        """Return the columns, and after them the absolute error of each figure."""
+        values = self.at(x)
+        return np.hstack([values, values[:, : self.errors.shape[1]] * self.errors[self.panel(x)]])
+
+    def take(self, columns: np.ndarray) -> "SmoothColumns":
+        return replace(self, logs=self.logs[:, :, columns])
 
 
 def follow(columns: Callable[[Floats], Floats], figures: int, start: Panels | None = None) -> SmoothColumns:

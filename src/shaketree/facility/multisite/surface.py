@@ -25,6 +25,7 @@ class Sums(NamedTuple):
     """A surface integrated over the hazard, with a row for each site."""
 
     columns: Floats
+    """The curve on ``days`` is only for finding the return periods. Away from them, it may fall in steps."""
     unanalyzed: Floats
     """The downtime that comes from outside the demands' range."""
     error: Floats
