@@ -4,14 +4,15 @@ import contextlib
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shaketree.api.models import PathLike, as_written
+from shaketree.columns import field_of
 from shaketree.errors import CodedWarning, InputError
 from shaketree.facility.model.facility import Model
-from shaketree.facility.results.portfolio import Ranking
+from shaketree.facility.results.portfolio import Ranking, Row
 from shaketree.facility.study import ENGINES
 from shaketree.formats.io.destination import Destination
 from shaketree.formats.io.output import csv_bytes
@@ -62,6 +63,7 @@ class Portfolio(Ranking, JsonResult):
     (1, 'Downtown')
     """
 
+    rows: tuple[Row, ...]
     reused: int = 0
     _inputs: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
@@ -87,7 +89,7 @@ class Portfolio(Ranking, JsonResult):
 
         (headings, columns), (head, *totals) = ranking_layout(self), totals_rows(self)
         return {
-            "ranking": pandas.DataFrame(dict(zip(headings, columns(self.rows), strict=True))),
+            "ranking": pandas.DataFrame(dict(zip(headings, map(list, columns(self.rows)), strict=True))),
             "totals": pandas.DataFrame(totals, columns=head),
         }
 
@@ -120,7 +122,9 @@ class Portfolio(Ranking, JsonResult):
         contents: tuple[str | bytes, ...] = summary, table.workbook, table.csv, csv_bytes(totals_rows(self))
         files = dict(zip(_FILES, contents, strict=True))
         destination = Destination(Path(folder), self._inputs, overwrite)
-        if any(row.latitude is not None for row in self.rows) or destination.owns(_LAYER):
+        if any(latitude is not None for latitude in field_of(self.rows, "latitude")) or destination.owns(
+            _LAYER
+        ):
             files[_LAYER] = table.geojson  # even if empty, so that an old one is not left
         return destination.write(files)
 
@@ -183,6 +187,26 @@ def assess_portfolio(
     >>> portfolio.totals.assessed, portfolio.totals.failed
     (1, 0)
     """
+    found = rank_portfolio(
+        table, out, overwrite, all_sites, hazard, sheet, within_km, engine, workers, scheduler, progress
+    )
+    return replace(found, rows=tuple(found.rows))
+
+
+def rank_portfolio(
+    table: PathLike | Model | Mapping[str, Any] | Sequence[Mapping[str, Any] | Model],
+    out: PathLike | None,
+    overwrite: bool,
+    all_sites: bool,
+    hazard: PathLike | Mapping[str, Any] | None,
+    sheet: str | None,
+    within_km: float | str,
+    engine: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Callable[[int, int], object] | None,
+) -> Portfolio:
+    """As ``assess_portfolio``, but the rows may be any sequence, since the command has no use for most of them."""
     within_km = checked_distance(within_km)
     if engine not in (None, *ENGINES):
         raise InputError(f"there is no engine '{engine}'. Choose 'exact' or 'simulation'.")

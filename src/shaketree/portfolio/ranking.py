@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import attrgetter
 
 import numpy as np
 
+from shaketree.columns import field_of
 from shaketree.errors import CodedWarning, some
 from shaketree.facility.results.decisions import within_error
 from shaketree.facility.results.portfolio import Ranking, Row, Totals
@@ -31,27 +32,27 @@ def rank(name: str, results: Sequence[DesignRows], warnings: Sequence[str]) -> R
         if summary and (good := [line for line in lines if not line.error])
     ]
     by_design = _ranked(assessed)
-    rows = sorted((row for own in by_design for row in own), key=attrgetter("rank"))
-    errors = [row.sampling.expected_annual_downtime_days for row in rows if row.sampling]
+    rows = by_design[0] if len(by_design) == 1 else sorted(chain(*by_design), key=attrgetter("rank"))
+    errors = [own.expected_annual_downtime_days for own in field_of(rows, "sampling") if own]
     sums = [
-        math.fsum(r.expected_annual_downtime_days or 0 for r in rows),
-        math.fsum(r.expected_annual_repair_cost or 0 for r in rows),
+        math.fsum(field_of(rows, "expected_annual_downtime_days")),
+        math.fsum(field_of(rows, "expected_annual_repair_cost")),
         math.fsum(errors),
     ]
     downtime, cost, error = rounded(np.array(sums)).tolist()
     notes = [*warnings, *_gathered(rows)]
-    if errors:
+    if errors and len(by_design) > 1:
         notes += _unsure_ranks(
             rows, {line.entry.row: line.entry.design for _, own in assessed for line in own}
         )
     unpriced = [
-        row
+        name
         for (summary, _), own in zip(assessed, by_design, strict=True)
         if not summary.priced
-        for row in own
+        for name in field_of(own, "name")
     ]
     if 0 < len(unpriced) < len(rows):
-        names = some(sorted(row.name for row in unpriced), 3)
+        names = some(sorted(unpriced), 3)
         notes.insert(0, f"The total repair cost counts nothing for rows whose models have no costs: {names}.")
     currencies = {summary.currency for summary, _ in assessed if summary.priced}
     if len(stated := sorted(filter(None, currencies))) > 1:
@@ -72,17 +73,14 @@ def rank(name: str, results: Sequence[DesignRows], warnings: Sequence[str]) -> R
         totals=Totals(
             len(rows), len(failed), downtime, cost, downtime_standard_error_days=error if errors else None
         ),
-        rows=(*rows, *failed),
+        rows=(*rows, *failed) if failed else rows,
         warnings=tuple(notes),
         currency=currencies.pop() if len(currencies) == 1 else None,
     )
 
 
-def _ranked(assessed: Sequence[tuple[DesignSummary, list[SiteRow]]]) -> list[list[Row]]:
-    """Return each design's rows, ranked among all by falling downtime, then by falling cost, then by line.
-
-    They are made in the order of their ranks, so that they lie in memory in the order in which they are written.
-    """
+def _ranked(assessed: Sequence[tuple[DesignSummary, list[SiteRow]]]) -> list[Sequence[Row]]:
+    """Return each design's rows, ranked among all by falling downtime, then by falling cost, then by line."""
     if not assessed:
         return []
     records = [site_records(lines, summary) for summary, lines in assessed]
@@ -94,7 +92,7 @@ def _ranked(assessed: Sequence[tuple[DesignSummary, list[SiteRow]]]) -> list[lis
         np.lexsort((places, cost, downtime)).argsort() + 1,
         np.cumsum([len(own) for own in records[:-1]], dtype=int),
     )
-    found = []
+    found: list[Sequence[Row]] = []
     for (summary, lines), own, own_ranks in zip(assessed, records, ranks, strict=True):
         order = own_ranks.argsort()
         found.append(
@@ -126,10 +124,13 @@ def _unsure_ranks(rows: Sequence[Row], designs: Mapping[int | None, Design]) -> 
 
 def _gathered(rows: Sequence[Row]) -> list[str]:
     """Report each warning once, with its rows. One that varies by site has the figures of its first row."""
-    by_text: dict[str, list[Row]] = defaultdict(list)
-    for row in rows:
-        for text in row.warnings:
-            by_text[text].append(row)
+    alike, every = defaultdict[tuple[str, ...], list[int]](list), field_of(rows, "name")
+    for place, own in enumerate(field_of(rows, "warnings")):
+        alike[own].append(place)
+    by_text: dict[str, list[int]] = defaultdict(list)
+    for own, places in alike.items():
+        for text in own:
+            by_text[text] += places
     kinds: dict[str, list[str]] = defaultdict(list)
     for text in by_text:
         kinds[text.code if isinstance(text, CodedWarning) and text.code in _VARY_BY_SITE else text].append(
@@ -137,7 +138,7 @@ def _gathered(rows: Sequence[Row]) -> list[str]:
         )
     found = []
     for texts in kinds.values():
-        names = list({row.rank: row.name for text in texts for row in by_text[text]}.values())
+        names = list({place: every[place] for text in texts for place in sorted(by_text[text])}.values())
         who = "Every row" if len(names) == len(rows) > 1 else some(names, 3)
         found.append(f"{who}{f' (the figures are for {names[0]})' if texts[1:] else ''}: {texts[0]}")
     return found

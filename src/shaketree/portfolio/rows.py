@@ -1,16 +1,14 @@
 """From the metrics of one design's sites to its rows. They are made a field at a time, which is much faster."""
 
-from binascii import a2b_base64
-from collections import deque
-from collections.abc import Iterable, Sequence
-from dataclasses import fields
+from collections.abc import Sequence
 from functools import cache, partial
 from itertools import repeat
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 
 from shaketree.arrays import Floats
+from shaketree.columns import ByColumn
 from shaketree.errors import CodedWarning
 from shaketree.facility.multisite.questions import Questions
 from shaketree.facility.multisite.sites import SiteMetrics
@@ -26,8 +24,6 @@ from shaketree.portfolio.tasks import DesignSummary
 ABOUT_THE_CURVE = ("hazard-starts-late", "hazard-ends-early", "beyond-demands")
 """The codes of warnings that a site's hazard curve draws."""
 
-T = TypeVar("T")
-
 _DIGITS = 7  # more than are meaningful, and too few to show how a machine ordered its sums
 _LABELS = ("name", "row", "model", "hazard", "site", "longitude", "latitude", "distance_km")
 
@@ -40,7 +36,7 @@ def rounded(values: Floats) -> Floats:
 
 
 def site_records(lines: Sequence[SiteRow], summary: DesignSummary) -> np.ndarray:
-    return np.frombuffer(b"".join([a2b_base64(line.metrics or b"") for line in lines]), summary.record_type)
+    return np.frombuffer(b"".join([line.metrics or b"" for line in lines]), summary.record_type)
 
 
 def failed_row(line: SiteRow, summary: DesignSummary | None) -> Row:
@@ -49,7 +45,8 @@ def failed_row(line: SiteRow, summary: DesignSummary | None) -> Row:
 
 def assessed_rows(
     lines: Sequence[SiteRow], records: np.ndarray, ranks: Sequence[int], summary: DesignSummary
-) -> list[Row]:
+) -> ByColumn[Row]:
+    count = len(lines)
     metrics, *others = (records[name] for name in records.dtype.names or ())
     columns = _downtime_columns(metrics, summary.questions, summary)
     warnings = site_warnings(metrics, summary.questions, summary.analyzed, summary.precision)
@@ -59,8 +56,8 @@ def assessed_rows(
         found["expected_annual_outage_cost"] = _listed(
             own["downtime"] * (np.nan if per_day is None else per_day)
         )
-        cells = (dict(zip(found, site, strict=True)) for site in zip(*found.values(), strict=True))
-        services.append([ServiceRow(name=service.name, label=service.label, **site) for site in cells])
+        names = {"name": [service.name] * count, "label": [service.label] * count}
+        services.append(ByColumn(ServiceRow, count, names | found))
         verdicts.append(found["meets_targets"])
         more = site_warnings(own, service.questions, summary.analyzed, summary.precision)
         warnings = list(map(cache(partial(_with_service, service.name)), warnings, more))
@@ -68,40 +65,33 @@ def assessed_rows(
         columns["meets_targets"] = np.all(verdicts, axis=0).tolist()
     placing = [line.match.sites.warnings + line.match.warnings for line in lines if line.match]
     labels = zip(*map(_labels, lines, repeat(summary)), strict=True)
-    return _records(
-        Row,
-        len(lines),
-        **columns,
+    columns |= {
         **dict(zip(_LABELS, labels, strict=True)),
-        rank=ranks,
-        expected_annual_repair_cost=_listed(metrics["cost"]),
-        intensity_measure=repeat(summary.measure),
-        planning_period_years=repeat(summary.planning_years),
-        warnings=[summary.warnings + placed + own for placed, own in zip(placing, warnings, strict=True)],
-        error=repeat(None),
-        engine=repeat(summary.engine),
-        services=zip(*services, strict=True) if services else repeat(()),
-    )
+        "rank": ranks,
+        "expected_annual_repair_cost": _listed(metrics["cost"]),
+        "intensity_measure": [summary.measure] * count,
+        "planning_period_years": [summary.planning_years] * count,
+        "warnings": [summary.warnings + placed + own for placed, own in zip(placing, warnings, strict=True)],
+        "error": [None] * count,
+        "engine": [summary.engine] * count,
+        "services": ByColumn.tuples(count, services),
+    }
+    return ByColumn(Row, count, columns)
 
 
-def _records(kind: type[T], count: int, *first: Iterable[Any], **named: Iterable[Any]) -> list[T]:
-    """Make records from a column for every field. A frozen dataclass's own constructor takes several times as long."""
-    names = [field.name for field in fields(cast(Any, kind))]
-    columns, records = (
-        dict(zip(names, first, strict=False)) | named,
-        list(map(object.__new__, repeat(kind, count))),
-    )
-    for name in names:
-        deque(map(object.__setattr__, records, repeat(name), columns[name]), maxlen=0)
-    return records
+def _records(kind: type[Any], first: float, *others: Floats) -> ByColumn[Any]:
+    """Return a record for each site. Its first field is the same for all of them."""
+    columns = [[first] * len(others[0]), *map(_listed, others)]
+    return ByColumn(kind, len(others[0]), dict(zip(kind.__match_args__, columns, strict=True)))
 
 
 def _listed(values: Floats) -> list[Any]:
     """Round, and return a list with None for NaN."""
     values = rounded(values)
-    return list(
-        (np.where(gaps, np.array(None), values) if (gaps := np.isnan(values)).any() else values).tolist()
-    )
+    listed: list[Any] = (
+        np.where(gaps, np.array(None), values) if (gaps := np.isnan(values)).any() else values
+    ).tolist()
+    return listed
 
 
 def _labels(line: SiteRow, summary: DesignSummary | None) -> tuple[Any, ...]:
@@ -140,23 +130,20 @@ def _with_service(
 
 def _downtime_columns(
     metrics: SiteMetrics, questions: Questions, summary: DesignSummary
-) -> dict[str, list[Any]]:
+) -> dict[str, Sequence[Any]]:
     """Return the fields that a facility and each of its services have alike, with a value for each site."""
     count, met = len(metrics), questions.met(metrics)
     columns = [*range(len(summary.times)), questions.interruption]
     rates = metrics["rates"][:, columns].T
     chances = in_period(rates, summary.planning_years)
     *outages, long_outage = (
-        _records(DowntimeRate, count, repeat(days), _listed(rate), _listed(chance))
+        _records(DowntimeRate, days, rate, chance)
         for days, rate, chance in zip(summary.times, rates, chances, strict=False)
     )
-    periods = (
-        _records(ReturnPeriod, count, repeat(years), _listed(shaking), _listed(days))
+    periods = [
+        _records(ReturnPeriod, years, shaking, days)
         for years, shaking, days in zip(RETURN_PERIODS, metrics["shaking"].T, metrics["days"].T, strict=True)
-    )
-    rides = _records(
-        RideThrough, count, repeat(summary.ride_through), _listed(rates[-1]), _listed(1 - chances[-1])
-    )
+    ]
     sampling: list[Any] = [None] * count
     if summary.precision is not None:
         errors = zip(
@@ -165,10 +152,10 @@ def _downtime_columns(
         sampling = [StandardErrors(mean, tuple(own[:-2]), *own[-2:]) for mean, own in errors]
     return {
         "expected_annual_downtime_days": _listed(metrics["downtime"]),
-        "downtime_hazard": list(zip(*outages, strict=True)) or [()] * count,
+        "downtime_hazard": ByColumn.tuples(count, outages),
         "long_outage": long_outage,
-        "return_periods": list(zip(*periods, strict=True)),
-        "ride_through": rides,
+        "return_periods": ByColumn.tuples(count, periods),
+        "ride_through": _records(RideThrough, summary.ride_through, rates[-1], 1 - chances[-1]),
         "meets_targets": [None] * count if met is None else met.tolist(),
         "sampling": sampling,
     }

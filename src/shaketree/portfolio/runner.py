@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,7 @@ class SiteRow:
     match: SiteMatch | None = None
     key: bytes = b""
     metrics: bytes | None = None
-    """The site's metrics in base 64, as the journal keeps them."""
+    """The site's record, of its design's ``record_type``."""
     error: str = ""
     curve: tuple[SiteBlock, int] | None = None
     """The block that holds the site's hazard curve, and its row there."""
@@ -156,7 +157,8 @@ class Runner:
             return SiteRow(entry, match, error=str(block.problems[row]))
         inputs = design + block.levels_g.tobytes() + block.annual_rates[row].tobytes()
         key = _base64(hashlib.sha256(inputs).digest()[:18])
-        return SiteRow(entry, match, key, self._journal.get(key), "", curve)
+        stored = self._journal.get(key)
+        return SiteRow(entry, match, key, stored and binascii.a2b_base64(stored), "", curve)
 
     def _enter(self, summary: DesignSummary | None, lines: list[SiteRow], rows: int) -> None:
         self.results.append((summary, lines))
@@ -187,10 +189,10 @@ class Runner:
             for line in lines:
                 line.error = outcome.cause
         else:
-            stored = list(map(_base64, outcome.view(f"V{outcome.shape[1]}")[:, 0].tolist()))
-            for line, metrics in zip(lines, stored, strict=True):
-                line.metrics = metrics
-            self._journal.add({line.key: metrics for line, metrics in zip(lines, stored, strict=True)})
+            records = outcome.view(f"V{outcome.shape[1]}")[:, 0].tolist()
+            for line, record in zip(lines, records, strict=True):
+                line.metrics = record
+            self._journal.add(dict(zip(map(attrgetter("key"), lines), map(_base64, records), strict=True)))
         self._advance(len(lines))
 
     def _advance(self, lines: int) -> None:

@@ -32,7 +32,7 @@ from shaketree.records import from_plain, to_plain
 from shaketree.threads import each
 from shaketree.version import __version__
 
-_SITES_A_THREAD = 1024
+_SITES_A_THREAD = 4096
 _PROTOCOL = 5  # which copies arrays less often
 _library_version = cache(metadata.version)
 

@@ -89,14 +89,14 @@ def command(
                     "--events needs the sites of its fields. Add --sites with OpenQuake's sitemesh file."
                 )
         return _show(impact, as_json, out)
-    from shaketree.api.portfolios import assess_portfolio
+    from shaketree.api.portfolios import rank_portfolio
     from shaketree.report.tables.portfolio import json_lines
     from shaketree.report.terminal.portfolio import failure, print_ranking
 
-    if all_sites:  # one design leaves little garbage, and its rows are millions of objects to search for it
-        gc.set_threshold(0)
+    if all_sites:  # one design leaves little garbage, and its sites are many objects to search for it
+        gc.set_threshold(5_000_000)
     with progress_bar("Rows") as advance:
-        result = assess_portfolio(
+        result = rank_portfolio(
             table,
             out=out,
             overwrite=overwrite,

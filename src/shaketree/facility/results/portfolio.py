@@ -1,5 +1,6 @@
 """What is found for a portfolio. Field names are those of the JSON document, and are kept for good."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shaketree.facility.results.assessment import ReturnPeriod, RideThrough
@@ -95,8 +96,8 @@ class Ranking:
     version: str
     name: str
     totals: Totals
-    rows: tuple[Row, ...]
-    """By falling expected annual downtime; then those that failed."""
+    rows: Sequence[Row]
+    """By falling expected annual downtime; then those that failed. A caller is given a tuple."""
     warnings: tuple[str, ...] = ()
     currency: str | None = None
     """The currency, if every model that has costs states the same one."""

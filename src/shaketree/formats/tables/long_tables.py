@@ -19,10 +19,12 @@ from types import NoneType
 from typing import Any, NamedTuple, TypeVar
 from xml.sax.saxutils import escape
 
+import numpy as np
 from pydantic_core import to_json
 
 from shaketree.formats.io.output import Rows, inert, workbook_bytes
 from shaketree.formats.tables.grid import column_letters
+from shaketree.jit import kernel
 
 LONGEST_TEXT = 32_767
 SHEET_ROWS = 1_048_576
@@ -31,13 +33,23 @@ _ROWS_AT_ONCE = 1024
 _SHEET = "xl/worksheets/sheet1.xml"
 _COLLECTION = b'{"type":"FeatureCollection","features":['
 _PLAIN = re.compile("[A-Za-z0-9][A-Za-z0-9 .()-]*(?:\n[A-Za-z0-9][A-Za-z0-9 .()-]*)*")
+_NOT_IN_UTF8 = b"\xff"
 _NEEDS_QUOTES = re.compile('[",\r\n]')
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 
 T = TypeVar("T")
 Columns = Sequence[Sequence[Any]]
-_Pieces = list[bytes | list[bytes]]
-"""The text of some rows, from left to right. A piece is the same in every row, or is listed for each."""
+
+
+class _Cells(NamedTuple):
+    """A text for each row, with a separator between them that none of them holds."""
+
+    text: bytes
+    separator: bytes = b","
+
+
+_Pieces = list[bytes | _Cells]
+"""The text of some rows, from left to right. A piece is the same in every row, or has a cell for each."""
 
 
 class Files(NamedTuple):
@@ -70,43 +82,64 @@ class _Part:
     ) -> _Pieces:
         """Return a column's cells as text. Numbers stand between ``before`` and ``after``, and ``write`` does the rest."""
         column, numerals = self.columns[index], self.numerals[index]
-        if plain := self.plain[index]:
+        if (plain := self.plain[index]) is not None:
             start, end = write("plain").encode().split(b"plain")
             return [start, plain, end]
         if numerals is None:
             texts = {cell: write(cell).encode(errors="replace") for cell in set(column)}
-            return [texts[column[0]] if len(texts) == 1 else list(map(texts.__getitem__, column))]
+            return [texts[column[0]] if len(texts) == 1 else _cells(map(texts.__getitem__, column))]
         if not self.gaps[index]:
             return [before, numerals, after]
         empty = write(None).encode()
-        return [[empty if n == b"null" else before + n + after for n in numerals]]
+        return [_cells(empty if n == b"null" else before + n + after for n in numerals.text.split(b","))]
 
 
-def _numerals(column: Sequence[float | None]) -> list[bytes]:
-    return to_json(column)[1:-1].split(b",")
+def _cells(texts: Iterable[bytes]) -> _Cells:
+    return _Cells(_NOT_IN_UTF8.join(texts), _NOT_IN_UTF8)
 
 
-def _plain(column: Sequence[str]) -> list[bytes] | None:
+def _numerals(column: Sequence[float | None]) -> _Cells:
+    return _Cells(to_json(column)[1:-1])
+
+
+def _plain(column: Sequence[str]) -> _Cells | None:
     """Return the cells, if they differ and none needs escaping in any format, as with a map's numbered sites."""
     if column[0] == column[-1] or not _PLAIN.fullmatch(text := "\n".join(column)):
         return None
-    cells = text.encode().split(b"\n")
-    return cells if len(cells) == len(column) else None
+    return _Cells(text.encode(), b"\n") if text.count("\n") == len(column) - 1 else None
 
 
-def _joined(pieces: _Pieces, count: int) -> bytes:
-    """Return the text of ``count`` rows, with no step in Python for each cell."""
-    merged: _Pieces = [b""]
-    for piece in filter(None, pieces):
-        if isinstance(piece, bytes) and isinstance(last := merged[-1], bytes):
-            merged[-1] = last + piece
-        else:
-            merged.append(piece)
-    flat = [piece if isinstance(piece, bytes) else b"" for piece in merged] * count
-    for index, piece in enumerate(merged):
-        if isinstance(piece, list):
-            flat[index :: len(merged)] = piece
-    return b"".join(flat)
+def _joined(pieces: _Pieces, count: int) -> memoryview:
+    """Return the text of the first ``count`` rows, with no step in Python for each cell."""
+    texts = [piece if isinstance(piece, bytes) else piece.text + piece.separator for piece in pieces]
+    separators = np.array([-1 if isinstance(piece, bytes) else ord(piece.separator) for piece in pieces])
+    lengths = np.array(list(map(len, texts)))
+    out = np.empty(np.where(separators < 0, count * lengths, lengths).sum(), np.uint8)
+    size = _interleave(np.frombuffer(b"".join(texts), np.uint8), lengths, separators, count, out)
+    return out.data[:size]
+
+
+@kernel
+def _interleave(
+    text: np.ndarray, lengths: np.ndarray, separators: np.ndarray, count: int, out: np.ndarray
+) -> int:
+    """Copy each piece's next cell in turn, and return the size. A piece with no separator is copied whole."""
+    starts, size = np.zeros(len(lengths), np.int64), 0
+    for piece in range(1, len(lengths)):
+        starts[piece] = starts[piece - 1] + lengths[piece - 1]
+    for _ in range(count):
+        for piece in range(len(lengths)):
+            at, separator = starts[piece], separators[piece]
+            if separator < 0:
+                for i in range(lengths[piece]):
+                    out[np.uint64(size + i)] = text[np.uint64(at + i)]
+                size += lengths[piece]
+                continue
+            while text[np.uint64(at)] != separator:
+                out[np.uint64(size)] = text[np.uint64(at)]
+                at, size = at + 1, size + 1
+            starts[piece] = at + 1
+    return size
 
 
 def long_table(
@@ -141,7 +174,7 @@ def long_table(
     return Files(text if text.isascii() else codecs.BOM_UTF8 + text, book, features.getvalue())
 
 
-def _csv(part: _Part) -> bytes:
+def _csv(part: _Part) -> memoryview:
     """The ``csv`` module is slower, since it inspects every digit."""
     pieces = [piece for index in range(len(part.columns)) for piece in (*part.pieces(index, _field), b",")]
     return _joined([*pieces[:-1], b"\r\n"], part.count)
@@ -152,7 +185,7 @@ def _field(cell: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _features(headings: Sequence[str], part: _Part) -> bytes:
+def _features(headings: Sequence[str], part: _Part) -> memoryview | bytes:
     """Return a point for each row that has coordinates, each after a comma."""
     longitudes, latitudes = (part.columns[headings.index(axis)] for axis in ("longitude", "latitude"))
     if None in latitudes:
@@ -196,15 +229,12 @@ def _extended(book: bytes, parts: Iterable[_Part], last_cell: str) -> bytes:
     return buffer.getvalue()
 
 
-def _sheet_rows(part: _Part, first: int, count: int) -> bytes:
+def _sheet_rows(part: _Part, first: int, count: int) -> memoryview | bytes:
     if not count:
         return b""
     pieces: _Pieces = [b'<row r="', _numerals(list(range(first, first + count))), b'">']
     for index in range(len(part.columns)):
-        own = part.pieces(index, _cell, b"<c><v>", b"</v></c>")
-        pieces += [
-            piece[:count] if isinstance(piece, list) and count < part.count else piece for piece in own
-        ]
+        pieces += part.pieces(index, _cell, b"<c><v>", b"</v></c>")
     return _joined([*pieces, b"</row>"], count)
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _NUMBERED = 5
 FEW_SITES = 300  # sites, which are drawn with outlines and ranks
+_MOST_POINTS = 2000
 _SHADES = 48
 _DECADES = 4  # of the map's colors
 
@@ -20,8 +21,10 @@ def draw_shares(figure: "Figure", days: np.ndarray) -> None:
     from matplotlib.ticker import MaxNLocator, PercentFormatter
 
     axes, shares = figure.subplots(), np.append(0, days.cumsum() / days.sum())
-    axes.plot(shares, color=PALETTE[0], marker="o" if len(days) <= 30 else "", clip_on=False)
-    axes.fill_between(np.arange(len(shares)), shares, color=PALETTE[0], alpha=0.12, linewidth=0)
+    # The curve bends most at its start, and no picture shows more points than these.
+    rows = np.unique(np.append(0, np.geomspace(1, len(days), _MOST_POINTS).round()).astype(int))
+    axes.plot(rows, shares[rows], color=PALETTE[0], marker="o" if len(days) <= 30 else "", clip_on=False)
+    axes.fill_between(rows, shares[rows], color=PALETTE[0], alpha=0.12, linewidth=0)
     axes.set(
         xlim=(0, len(days)),
         ylim=(0, 1),

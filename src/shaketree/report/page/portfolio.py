@@ -4,6 +4,7 @@ import base64
 
 import numpy as np
 
+from shaketree.columns import field_of
 from shaketree.facility.results.portfolio import Ranking
 from shaketree.report.currency import amounts_in
 from shaketree.report.figures.portfolio import FEW_SITES, draw_map, draw_shares
@@ -21,11 +22,14 @@ def page(ranking: Ranking) -> str:
 
 
 def _page(ranking: Ranking) -> str:
-    totals, rows = ranking.totals, ranking.rows[: ranking.totals.assessed]
-    days = np.array([row.expected_annual_downtime_days for row in rows], dtype=float)
-    points = np.array([(row.longitude, row.latitude) for row in rows], dtype=float).reshape(-1, 2)
+    totals = ranking.totals
+    downtimes, longitudes, latitudes, verdicts = (
+        field_of(ranking.rows, name)[: totals.assessed]
+        for name in ("expected_annual_downtime_days", "longitude", "latitude", "meets_targets")
+    )
+    days, points = np.array(downtimes, dtype=float), np.array([longitudes, latitudes], dtype=float).T
     figures = {}
-    if totals.expected_annual_downtime_days and len(rows) > 1:
+    if totals.expected_annual_downtime_days and len(days) > 1:
         figures["shares"] = render(lambda figure: draw_shares(figure, days), size=_SIZE)
         if (mapped := ~np.isnan(points[:, 1])).sum() > 1 and days[mapped].any():
             figures["map"] = render(lambda figure: draw_map(figure, points, days), size=_SIZE)
@@ -33,8 +37,8 @@ def _page(ranking: Ranking) -> str:
         ranking=ranking,
         totals=totals,
         downtime=facility_days(ranking),
-        checked=sum(row.meets_targets is not None for row in rows),
-        missing=sum(row.meets_targets is False for row in rows),
+        checked=len(verdicts) - verdicts.count(None),
+        missing=verdicts.count(False),
         half=int(np.searchsorted(days.cumsum(), days.sum() / 2)) + 1,
         few=FEW_SITES,
         unmapped=int(np.isnan(points[:, 1]).sum()),

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
-from itertools import chain
 from operator import attrgetter
 from typing import Any
 
+from shaketree.columns import by_place, field_of
 from shaketree.facility.results.assessment import RETURN_PERIODS
 from shaketree.facility.results.portfolio import Ranking, Row, ServiceRow
 from shaketree.formats.io.output import Rows, json_text
@@ -40,15 +40,21 @@ _OF_A_SERVICE = (
 
 def _common_times(rows: Sequence[Row]) -> list[float]:
     """The times that the most rows are tabulated at."""
-    counts = Counter(map(attrgetter("days"), chain.from_iterable(row.downtime_hazard for row in rows)))
-    return sorted(days for days, _ in counts.most_common(_MOST_TIMES))
+    return sorted(_most_common(field_of(rows, "downtime_hazard"), "days", _MOST_TIMES))
 
 
 def _common_services(rows: Sequence[Row]) -> list[str]:
     """The names of the services that the most rows have."""
-    return [
-        name for name, _ in Counter(s.name for row in rows for s in row.services).most_common(_MOST_SERVICES)
-    ]
+    return _most_common(field_of(rows, "services"), "name", _MOST_SERVICES)
+
+
+def _most_common(lists: Sequence[Sequence[Any]], key: str, most: int) -> list[Any]:
+    counts = Counter[Any]()
+    for keys, rows in Counter(zip(*(field_of(own, key) for own in by_place(lists)), strict=True)).items():
+        for value in keys:
+            counts[value] += rows
+    del counts[None]
+    return [value for value, _ in counts.most_common(most)]
 
 
 def time_name(days: float) -> str:
@@ -81,7 +87,7 @@ def ranking_layout(ranking: Ranking) -> tuple[Sequence[str], Callable[[Sequence[
 
 def _notes(ranking: Ranking) -> dict[tuple[str, ...], str]:
     """The cell for each set of warnings. A warning that every row has is left out, since the totals list it."""
-    kinds = {row.warnings for row in ranking.rows if not row.error}
+    kinds = set(field_of(ranking.rows, "warnings")[: ranking.totals.assessed])
     everywhere = set.intersection(*map(set, kinds)) if ranking.totals.assessed > 1 else set()
     return {kind: " ".join(text for text in kind if text not in everywhere)[:LONGEST_TEXT] for kind in kinds}
 
@@ -89,45 +95,40 @@ def _notes(ranking: Ranking) -> dict[tuple[str, ...], str]:
 def _columns(
     rows: Sequence[Row], times: Sequence[float], services: Sequence[str], notes: Mapping[tuple[str, ...], str]
 ) -> Columns:
-    rates = _by_key(_each(rows, "downtime_hazard"), "days", times)
-    periods = _by_key(_each(rows, "return_periods"), "years", RETURN_PERIODS)
-    long_outages, rides = _each(rows, "long_outage"), _each(rows, "ride_through")
+    rates = _by_key(field_of(rows, "downtime_hazard"), "days", times)
+    periods = _by_key(field_of(rows, "return_periods"), "years", RETURN_PERIODS)
+    long_outages, rides = field_of(rows, "long_outage"), field_of(rows, "ride_through")
     columns = [
-        *(_each(rows, name) for name in _BEFORE),
-        *(_each(long_outages, name) for name in ("days", "probability")),
-        *(_each(own, name) for name in ("probability", "annual_rate") for own in rates),
-        *(_each(own, name) for name in ("downtime_days", "shaking_g") for own in periods),
-        *(_each(rows, name) for name in _AFTER),
-        [notes.get(row.warnings) or None for row in rows],
-        [row.error and row.error[:LONGEST_TEXT] for row in rows],
-        _each(rows, "engine"),
-        _each(_each(rows, "sampling"), "expected_annual_downtime_days"),
-        *(_each(rides, name) for name in ("days", "probability")),
+        *(field_of(rows, name) for name in _BEFORE),
+        *(field_of(long_outages, name) for name in ("days", "probability")),
+        *(field_of(own, name) for name in ("probability", "annual_rate") for own in rates),
+        *(field_of(own, name) for name in ("downtime_days", "shaking_g") for own in periods),
+        *(field_of(rows, name) for name in _AFTER),
+        [notes.get(own) or None for own in field_of(rows, "warnings")],
+        [error and error[:LONGEST_TEXT] for error in field_of(rows, "error")],
+        field_of(rows, "engine"),
+        field_of(field_of(rows, "sampling"), "expected_annual_downtime_days"),
+        *(field_of(rides, name) for name in ("days", "probability")),
     ]
-    for service in _by_key(_each(rows, "services"), "name", services):
+    for service in _by_key(field_of(rows, "services"), "name", services):
         columns += [
-            _each(service, "expected_annual_downtime_days"),
-            _each(_each(service, "sampling"), "expected_annual_downtime_days"),
-            _each(_each(service, "ride_through"), "probability"),
-            _each(service, "meets_targets"),
-            *(_each(own, "probability") for own in _by_key(_each(service, "downtime_hazard"), "days", times)),
+            field_of(service, "expected_annual_downtime_days"),
+            field_of(field_of(service, "sampling"), "expected_annual_downtime_days"),
+            field_of(field_of(service, "ride_through"), "probability"),
+            field_of(service, "meets_targets"),
+            *(
+                field_of(own, "probability")
+                for own in _by_key(field_of(service, "downtime_hazard"), "days", times)
+            ),
         ]
     return columns
 
 
-def _each(records: Sequence[Any], name: str) -> list[Any]:
-    """One field of each record, and None where the record is None."""
-    try:
-        return list(map(attrgetter(name), records))
-    except AttributeError:
-        return [record and getattr(record, name) for record in records]
-
-
-def _by_key(lists: Sequence[Sequence[Any] | None], key: str, wanted: Sequence[Any]) -> list[list[Any]]:
+def _by_key(lists: Sequence[Sequence[Any] | None], key: str, wanted: Sequence[Any]) -> list[Sequence[Any]]:
     """For each wanted value of the field ``key``, the record in each list that has it, or None."""
-    flat = list(chain.from_iterable(filter(None, lists)))
-    if _each(flat, key) == list(wanted) * len(lists) and len({len(own or ()) for own in lists}) == 1:
-        return [flat[index :: len(wanted)] for index in range(len(wanted))]  # as nearly always
+    places = by_place(lists)
+    if [set(field_of(own, key)) for own in places] == [{value} for value in wanted]:  # as nearly always
+        return places
     found = [{getattr(record, key): record for record in own or ()} for own in lists]
     return [[own.get(value) for own in found] for value in wanted]
 
@@ -158,7 +159,7 @@ Table = tuple[list[str], list[list[str]]]
 
 def brief_table(ranking: Ranking, most: int) -> Table:
     """The headings and the cells of the first rows. A column with nothing to say is left out."""
-    rows = ranking.rows[: min(most, ranking.totals.assessed)]
+    rows = list(ranking.rows[: min(most, ranking.totals.assessed)])
     total = ranking.totals.expected_annual_downtime_days
     columns = {
         "Rank": [f"{row.rank:,}" for row in rows],
@@ -229,7 +230,7 @@ def error_note(ranking: Ranking) -> str:
     """Say what the errors in the tables are, if any row was simulated."""
     if (error := ranking.totals.downtime_standard_error_days) is None:
         return ""
-    simulated = sum(row.sampling is not None for row in ranking.rows)
+    simulated = sum(map(bool, field_of(ranking.rows, "sampling")))
     return (
         f"Rows that were simulated: {simulated:,} of {ranking.totals.assessed:,}. Their ± is one standard error, "
         f"and that of the total downtime is at most {error:.2g} days a year."
