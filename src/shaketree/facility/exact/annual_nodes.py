@@ -2,7 +2,7 @@
 
 At one level of shaking, a very rare value of a common variable can decide an outage, so the usual rule reaches far.
 An annual rate changes only gently with the variable, so the far ends add nothing to it. A few Gauss-Hermite nodes
-even give a total, though not a minor component's part of it, nor a small saving to all its digits.
+even give a total, though not a small saving to all its digits. Neither rule gives a minor component's part.
 """
 
 from collections.abc import Callable

@@ -85,8 +85,9 @@ class ExactEngine:
         return self.top.of_every_node(shaking, days)
 
     def importance(self, stronger: float, faster: float) -> Importance:
+        # A minor component's part of the risk may lie at the far end of a common variable, so nothing is left out.
         rules = self.hazard_rule, self.annual_time_rule
-        return importance(self._annual_top, self._hazard, *rules, self.model.long_outage, stronger, faster)
+        return importance(self.top, self._hazard, *rules, self.model.long_outage, stronger, faster)
 
     def with_drawn_curves(self, curves: DrawnCurves, days: Floats, progress: Progress | None) -> Floats:
         narrowest = min(float(np.quantile(drawn[:, :, 1], 0.1)) for drawn in curves.values())
