@@ -124,7 +124,7 @@ def halve(
     while True:
         rough = is_rough(panels, values) & (panels.high - panels.low > _NARROWEST)
         if not rough.any() or len(rough) > _MOST_PANELS:
-            order = np.argsort(panels.low)
+            order = np.argsort(panels.low) if (np.diff(panels.low) < 0).any() else slice(None)
             return Refined(Panels(panels.low[order], panels.high[order]), values[order], not rough.any())
         middle = (panels.low[rough] + panels.high[rough]) / 2
         halves = Panels(np.append(panels.low[rough], middle), np.append(middle, panels.high[rough]))

@@ -288,7 +288,8 @@ def _solved(
 
 
 def _at(model: "Model", shaking: float, days: float) -> tuple[QuantifiedTree, Diagram]:
-    from shaketree.facility.exact.probability import CompileCache, TopProbability
+    from shaketree.facility.exact.cache import CompileCache
+    from shaketree.facility.exact.probability import TopProbability
 
     engine = TopProbability(model.facility, CompileCache())
     by_name = engine.event_probabilities(shaking, days)

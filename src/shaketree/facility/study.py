@@ -9,8 +9,9 @@ import numpy as np
 from shaketree.arrays import Floats
 from shaketree.errors import InputError
 from shaketree.facility.downtime import Downtime, DowntimeEngine
+from shaketree.facility.exact.cache import CompileCache
 from shaketree.facility.exact.engine import ExactEngine
-from shaketree.facility.exact.probability import CompileCache, TopProbability
+from shaketree.facility.exact.probability import TopProbability
 from shaketree.facility.model.facility import Facility, Model, service_model
 from shaketree.facility.multisite.surface import Surface
 from shaketree.facility.repair_cost.pricing import RepairCosts

@@ -7,7 +7,7 @@ With correlation ρ, a unit's log capacity is ln θ + β(√ρ·Z + √(1−ρ)�
 import math
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -43,7 +43,8 @@ class CorrelatedUnits:
         return (self.correlation, second)[: len(self.scores)]
 
     def take(self, rows: slice | np.ndarray) -> "CorrelatedUnits":
-        return replace(self, scores=[scores[rows] for scores in self.scores])
+        scores = [part[rows] for part in self.scores]
+        return CorrelatedUnits(scores, self.correlation, self.anchorage_correlation, self.sharpest)
 
     def nodes(self, count: int) -> int:
         """The points that ``expect`` takes for each row."""

@@ -17,10 +17,10 @@ _SETS_AT_ONCE = 200
 
 
 def likely_cut_sets(
-    top: TopProbability, shaking: Rule, time: Rule, warnings: list[CodedWarning]
+    top: TopProbability, rough: TopProbability, shaking: Rule, time: Rule, warnings: list[CodedWarning]
 ) -> list[tuple[str, ...]]:
-    """List the most probable sets at the shaking and the times where the risk lies."""
-    parts = shaking.weights[:, None] * top.down(shaking.points, time.points) * time.weights
+    """List the most probable sets at the shaking and the times where, by ``rough``, the risk lies."""
+    parts = shaking.weights[:, None] * rough.down(shaking.points, time.points) * time.weights
     if parts.sum() <= 0:
         return []
     levels, days = shaking.points[_at_shares(parts.sum(axis=1))], time.points[_at_shares(parts.sum(axis=0))]

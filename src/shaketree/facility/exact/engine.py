@@ -11,8 +11,9 @@ from shaketree.facility.dependence.common_factors import DrawnCurves
 from shaketree.facility.dependence.unit_correlation import Span
 from shaketree.facility.downtime import Downtime, Importance, Progress
 from shaketree.facility.exact.annual_nodes import annual_span, fewest_nodes
+from shaketree.facility.exact.cache import CompileCache
 from shaketree.facility.exact.importance import importance
-from shaketree.facility.exact.probability import CompileCache, TopProbability
+from shaketree.facility.exact.probability import TopProbability
 from shaketree.facility.exact.survey import survey
 from shaketree.facility.model.facility import Facility, Model
 from shaketree.facility.multisite.surface import Surface
@@ -78,7 +79,7 @@ class ExactEngine:
     def over_hazard(self, edges: Sequence[float] = ()) -> "ExactDowntime":
         rule = self.hazard_rule
         if edges:
-            return ExactDowntime(self._hazard_grid, band_rates(self._hazard, rule.panels, edges))
+            return ExactDowntime(self._band_grid, band_rates(self._hazard, rule.panels, edges))
         return ExactDowntime(self._hazard_grid, rule.weights[None], self)
 
     def event_probabilities(self, shaking: Floats, days: Floats) -> dict[str, Floats]:
@@ -87,7 +88,9 @@ class ExactEngine:
     def importance(self, stronger: float, faster: float) -> Importance:
         # A minor component's part of the risk may lie at the far end of a common variable, so nothing is left out.
         rules = self.hazard_rule, self.annual_time_rule
-        return importance(self.top, self._hazard, *rules, self.model.long_outage, stronger, faster)
+        return importance(
+            self.top, self._annual_top, self._hazard, *rules, self.model.long_outage, stronger, faster
+        )
 
     def with_drawn_curves(self, curves: DrawnCurves, days: Floats, progress: Progress | None) -> Floats:
         narrowest = min(float(np.quantile(drawn[:, :, 1], 0.1)) for drawn in curves.values())
@@ -226,6 +229,11 @@ class ExactEngine:
         return _Grid(
             self._annual_top, self.hazard_rule.points, self.model.asked_times, lambda: self.annual_time_rule
         )
+
+    @cached_property
+    def _band_grid(self) -> "_Grid":
+        """In a band of weak shaking, an outage comes from the far end of a common variable."""
+        return self._hazard_grid if self._annual_top is self.top else replace(self._hazard_grid, top=self.top)
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,6 +35,7 @@ _NEGLIGIBLE = 1e-7  # of the risk
 
 def importance(
     top: TopProbability,
+    rough: TopProbability,
     hazard: HazardCurve,
     shaking: Rule,
     time: Rule,
@@ -42,7 +43,10 @@ def importance(
     stronger: float,
     faster: float,
 ) -> Importance:
-    """Rank the components and gates, starting from rules that suit the facility as it stands."""
+    """Rank the components and gates, starting from rules that suit the facility as it stands.
+
+    ``rough`` is ``top`` with fewer nodes, which is enough to tell where the risk lies.
+    """
     warnings: list[CodedWarning] = []
     try:
         diagram, gates = top.compile(_switched(top.tree), None, ALL_GATES_BUDGET), list(top.tree.gates)
@@ -50,8 +54,8 @@ def importance(
         diagram, gates = top.joint_diagram, []
         message = "The fault tree is too large for its gates to be ranked, so only components are."
         warnings.append(CodedWarning("gates-not-ranked", message))
-    candidates = likely_cut_sets(top, shaking, time, warnings)
-    shaking, time = _trimmed(top, *_refined(top, hazard, shaking, time, stronger, faster), long_outage)
+    candidates = likely_cut_sets(top, rough, shaking, time, warnings)
+    shaking, time = _trimmed(rough, *_refined(top, hazard, shaking, time, stronger, faster), long_outage)
     measures = ((time.points, time.weights), (np.array([long_outage]), np.ones(1)))
     members = max(map(len, top.joints), default=1)
     parts = np.zeros((diagram.events, 1 + 2 * members, 2))

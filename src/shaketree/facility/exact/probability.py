@@ -16,9 +16,10 @@ from shaketree.facility.dependence.common_factors import (
     ConditioningNodes,
     DrawnCurves,
 )
-from shaketree.facility.dependence.unit_correlation import CorrelatedUnits, Span
+from shaketree.facility.dependence.unit_correlation import Span
 from shaketree.facility.exact.basic_events import BasicEvent, Kept
 from shaketree.facility.exact.batches import event_batches
+from shaketree.facility.exact.cache import CompileCache
 from shaketree.facility.exact.joint_events import JointEvents, is_small
 from shaketree.facility.exact.rows import Distinct, Rows
 from shaketree.facility.exact.time_factors import TimeFactorBatch
@@ -26,7 +27,7 @@ from shaketree.facility.model.facility import Facility
 from shaketree.logic.bdd.diagram import Diagram
 from shaketree.logic.bdd.grid import Factors, evaluate_grid, events_alone
 from shaketree.logic.bdd.joint import compile_joint
-from shaketree.logic.bdd.managers import NODE_BUDGET, NoRoomError, TooLargeError
+from shaketree.logic.bdd.managers import NODE_BUDGET, TooLargeError
 from shaketree.logic.tree import FaultTree
 
 ALL_GATES_BUDGET = 2_000_000
@@ -37,45 +38,7 @@ MOST_OWN_NODES, MOST_OWN_NODES_TABULATED = 40_000, 3000
 _JOINT_GROWTH, _LEAST_JOINT_BUDGET = 16, 100_000  # keeping groups together may enlarge the diagram this much
 _ALLOWANCE = 16  # times the limit on nodes, for a variant that has to be assessed like its base
 
-Sets = tuple[tuple[str, ...], ...]
-
-
-class CompileCache:
-    """The events and diagrams made so far, which the variants of one facility share."""
-
-    def __init__(self) -> None:
-        self._events: dict[tuple[int, bool], BasicEvent] = {}
-        self._joints: dict[tuple[object, ...], JointEvents] = {}
-        self._diagrams: dict[tuple[object, ...], Diagram] = {}
-        self.costly = Kept(20_000, 1_000_000, 6_000_000)
-        """The factors of joint events, tabulated events and correlated units, within one bound on memory."""
-
-    def events(self, facility: Facility, names: Sequence[str]) -> dict[str, BasicEvent]:
-        events = {}
-        for name in names:
-            component, grouped = facility.components[name], name in facility.group_of
-            # The event keeps the component, and so its id, alive.
-            if (key := (id(component), grouped)) not in self._events:
-                self._events[key] = BasicEvent(component, grouped)
-            events[name] = self._events[key]
-        return events
-
-    def joint(self, events: Sequence[BasicEvent], correlation: float) -> JointEvents:
-        if (key := (*events, correlation)) not in self._joints:
-            self._joints[key] = JointEvents(events, correlation)
-        return self._joints[key]
-
-    def diagram(self, tree: FaultTree, budget: int, sets: Sets = ()) -> Diagram:
-        key = (tree.top, tree.events, sets, *tree.gates.items())
-        if key not in self._diagrams:
-            try:
-                self._diagrams[key] = compile_joint(tree, sets, None, budget)
-            except NoRoomError:
-                raise
-            except TooLargeError as error:
-                cure = f"To allow more, add 'node_budget: {4 * budget}' to the model; a node takes about 80 bytes."
-                raise TooLargeError(f"{error} {cure}") from None
-        return self._diagrams[key]
+_NO_TIMES = np.empty(0)
 
 
 class TopProbability:
@@ -101,6 +64,8 @@ class TopProbability:
         alone = self.events.keys() - self.common.linked - facility.group_of.keys()
         self._batches = event_batches(facility, {n: e for n, e in self.events.items() if n in alone})
         self._timed = TimeFactorBatch(self.events)
+        self._tabulated = [(at, name, e) for at, (name, e) in enumerate(self.events.items()) if e.tabulated]
+        self._last = Kept(2, 40_000, 80_000)
         self._fitted: bool | None = None
 
     def _small_groups(self) -> dict[tuple[str, ...], JointEvents]:
@@ -247,53 +212,56 @@ class TopProbability:
         position than the first changes nothing else that is of use, so the tables are then left out.
         """
         rows, terms = Rows(self.common, nodes), [event.terms for event in self.events.values()]
-        lefts = {n: f for b in self._batches for n, f in b.shaking_factors(rows.levels, strength).items()}
-        rights = self._timed.at(days / pace)
-        left: list[Distinct] = []
-        which: np.ndarray | slice
-        right, tables = [np.empty((0, len(days)))], {}
-        for index, (name, event) in enumerate(self.events.items()):
-            if event.tabulated and member:
-                continue
-            if name in lefts and name not in rows.varied:
-                values, which = lefts[name], rows.level_of
-            else:
-                common = self.common.group_correlation(name)
-                key = (event, event.tabulated and (days / pace).tobytes(), common)
-                costly = event.tabulated or (event.count > 1 and (common or event.component.correlation))
-                compute = partial(_alone, event, days / pace)
-                values, which = rows.factors(
-                    {name: strength}, self.cache.costly if costly else event.kept, key, compute
-                )
-            if event.tabulated:
-                tables[index] = (
-                    values[which] * _not_bypassed(event, days)
-                    if event.component.workaround
-                    else values[which]
-                )
-                continue
-            left.append((values, which))
-            timed = rights[name] if name in rights else event.time_factors(days / pace)
-            right.append(timed * _not_bypassed(event, days) if event.component.workaround else timed)
+        if self.joints:
+            terms += [*(count for joint in self.joints.values() for count in joint.terms), 1]
+        compute = partial(self._shaking_factors, rows, strength, member)
+        # A rule in time is refined by asking for the same shaking again and again.
+        key = (self.common, nodes.shaking.tobytes(), nodes.weights.shape, strength, member)
+        left = compute() if nodes.drawn or self.common.grouped else self._last.get(key, compute)
+        tables = {}
+        for index, name, event in () if member else self._tabulated:
+            values, which = self._averaged(rows, name, strength, days / pace)
+            tables[index] = _unless_bypassed(values[which], event, days)
+        return Factors.of(left, self._time_factors(days, pace, member), terms, tables)
+
+    def _averaged(self, rows: Rows, name: str, strength: float, days: Floats) -> Distinct:
+        event, common = self.events[name], self.common.group_correlation(name)
+        key = (event, event.tabulated and days.tobytes(), common)
+        costly = event.tabulated or (event.count > 1 and (common or event.component.correlation))
+        kept = self.cache.costly if costly else event.kept
+        return rows.factors({name: strength}, kept, key, lambda units: event.averaged(units[0], days))
+
+    def _shaking_factors(self, rows: Rows, strength: float, member: int) -> Floats:
+        batched = {n: f for b in self._batches for n, f in b.shaking_factors(rows.levels, strength).items()}
+        left: list[Distinct] = [
+            (batched[name], rows.level_of)
+            if name in batched and name not in rows.varied
+            else self._averaged(rows, name, strength, _NO_TIMES)
+            for name, event in self.events.items()
+            if not event.tabulated
+        ]
         for names, joint in self.joints.items():
             strengths = {name: strength if at == member else 1.0 for at, name in enumerate(names)}
             left.append(rows.factors(strengths, self.cache.costly, joint, joint.shaking_factors))
-            each = [
-                event.time_factors(days / pace if at == member else days) * _not_bypassed(event, days)
-                for at, event in enumerate(joint.events)
-            ]
-            right.append(joint.time_factors(each))
-            terms += joint.terms
         if self.joints:
             left.append((np.full((len(rows.levels), 1), -1.0), rows.level_of))
-            right.append(np.ones((1, len(days))))
-            terms.append(1)
-        return Factors.of(rows.joined(left), np.vstack(right), terms, tables)
+        return rows.joined(left)
+
+    def _time_factors(self, days: Floats, pace: float, member: int) -> Floats:
+        paced = days / pace
+        batched = self._timed.at(paced)
+
+        def of(name: str, changed: bool = True) -> Floats:
+            event = self.events[name]
+            if name in batched and (changed or pace == 1):
+                return _unless_bypassed(batched[name], event, days)
+            return _unless_bypassed(event.time_factors(paced if changed else days), event, days)
+
+        right = [np.empty((0, len(days))), *(of(name) for name, e in self.events.items() if not e.tabulated)]
+        for names, joint in self.joints.items():
+            right.append(joint.time_factors([of(name, at == member) for at, name in enumerate(names)]))
+        return np.concatenate([*right, np.ones((int(bool(self.joints)), len(days)))])
 
 
-def _alone(event: BasicEvent, days: Floats, units: Sequence[CorrelatedUnits]) -> Floats:
-    return event.averaged(units[0], days)
-
-
-def _not_bypassed(event: BasicEvent, days: Floats) -> Floats | float:
-    return event.component.workaround.survival(days) if event.component.workaround else 1.0
+def _unless_bypassed(chances: Floats, event: BasicEvent, days: Floats) -> Floats:
+    return chances * event.component.workaround.survival(days) if event.component.workaround else chances

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from shaketree.arrays import Floats
-from shaketree.facility.exact.probability import CompileCache, TopProbability
+from shaketree.facility.exact.cache import CompileCache
+from shaketree.facility.exact.probability import TopProbability
 from shaketree.facility.model.facility import Facility
 from shaketree.facility.multisite.surface import COST, DOWNTIME, RATES
 from shaketree.facility.study import Study

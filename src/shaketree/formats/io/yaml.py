@@ -174,7 +174,8 @@ def _compose(events: Iterable[Any], name: str) -> _Node | None:
         parent = stack[-1][0]
         parent.value.append(node)
         parent.size += node.size
-        parent.height = max(parent.height, node.height + 1)
+        if node.height >= parent.height:
+            parent.height = node.height + 1
     roots = [node for node in stream.value if not node.null]
     if len(roots) > 1:
         raise InputError(
@@ -189,7 +190,7 @@ def _scalar(event: Any, line: int) -> _Node:
         joined = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
         text = unicodedata.normalize("NFC", joined)
     null = text in NULLS and not event.style and not event.tag
-    return _Node("Scalar", text, line, null, size=1 + len(text) // 100)
+    return _Node("Scalar", text, line, null, 1 + len(text) // 100)
 
 
 class _Builder:

@@ -70,12 +70,13 @@ def _try_orders(module: Module, asked: int) -> tuple[list[int], Nodes]:
     Only counts of nodes and steps decide, so the same tree always gives the same diagram, unless memory
     is short of the budget asked for.
     """
-    budget = affordable(asked)
     work = sum(max(k * (len(inputs) - k + 1), len(inputs)) for k, inputs in module.formulas.values())
     orders: Iterable[list[int]] = candidate_orders(module)
     allowed = 0
     for trial in _TRIALS:
-        if (larger := min(budget, max(trial, _SLACK * work))) > allowed:
+        wanted = max(trial, _SLACK * work)
+        budget = affordable(asked) if wanted > _TRIALS[0] else asked  # most modules need only a megabyte
+        if (larger := min(budget, wanted)) > allowed:
             allowed = larger
             attempts = _trial(module, orders, allowed, _COMPACT * work)
             if attempts[0].outputs:
