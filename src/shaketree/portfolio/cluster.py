@@ -9,7 +9,7 @@ from typing import Any
 
 from shaketree.errors import InputError
 from shaketree.portfolio.executors import DIED
-from shaketree.portfolio.tasks import Failed, perform, versions
+from shaketree.portfolio.tasks import Failed, Task, pack, perform, versions
 
 CONNECT_SECONDS = 5.0
 NO_WORKER_SECONDS = 60.0
@@ -79,7 +79,8 @@ class Cluster:
                 )
         return max(1, 3 * self._threads)
 
-    def submit(self, packed: bytes) -> Future[bytes]:
+    def submit(self, task: Task) -> Future[bytes]:
+        packed = pack(task)
         try:
             future: Future[bytes] = self._executor.submit(assess_rows, packed)
         except Exception:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol
 
-from shaketree.portfolio.tasks import Failed, Task, pack, perform
+from shaketree.portfolio.tasks import Failed, Task, attempt, pack
 
 _THREAD_LIMITS = (
     "SHAKETREE_THREADS",
@@ -27,20 +27,20 @@ class Executor(Protocol):
     def capacity(self) -> int:
         """Return how many tasks to keep submitted. Raise ``InputError`` if no more can be done."""
 
-    def submit(self, packed: bytes) -> Future[bytes]: ...
+    def submit(self, task: Task) -> Future[Any]: ...
 
-    def outcome(self, future: Future[bytes]) -> object: ...
+    def outcome(self, future: Future[Any]) -> object: ...
 
     def close(self) -> None: ...
 
 
 def in_order(executor: Executor, tasks: Iterable[Task]) -> Iterator[Any]:
     """Yield the tasks' outcomes in the tasks' order. A task is drawn only when there is room for it."""
-    waiting, running = iter(tasks), deque[Future[bytes]]()
+    waiting, running = iter(tasks), deque[Future[Any]]()
     while True:
         capacity = executor.capacity()
         while len(running) < capacity and (task := next(waiting, None)):
-            running.append(executor.submit(pack(task)))
+            running.append(executor.submit(task))
         if not running:
             return
         if wait([running[0]], 1.0).done:
@@ -53,19 +53,19 @@ class SerialExecutor:
     def capacity(self) -> int:
         return 1
 
-    def submit(self, packed: bytes) -> Future[bytes]:
-        future: Future[bytes] = Future()
-        future.set_result(perform(packed))
+    def submit(self, task: Task) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(attempt(task))
         return future
 
-    def outcome(self, future: Future[bytes]) -> object:
-        return pickle.loads(future.result())
+    def outcome(self, future: Future[Any]) -> object:
+        return future.result()
 
     def close(self) -> None:
         pass
 
 
-class Processes(SerialExecutor):
+class Processes:
     """Run tasks in worker processes, each started when there is a task for it.
 
     These workers never import the caller's script, have their threads limited before NumPy loads, end when
@@ -85,8 +85,11 @@ class Processes(SerialExecutor):
     def capacity(self) -> int:
         return 2 * self._workers
 
-    def submit(self, packed: bytes) -> Future[bytes]:
-        return self._executor.submit(self._perform, packed)
+    def submit(self, task: Task) -> Future[bytes]:
+        return self._executor.submit(self._perform, pack(task))
+
+    def outcome(self, future: Future[bytes]) -> object:
+        return pickle.loads(future.result())
 
     def _take(self, fresh: bool) -> subprocess.Popen[bytes]:
         with self._lock:

@@ -24,7 +24,7 @@ from shaketree.hazard.blocks import HazardBlock
 from shaketree.portfolio.executors import Executor
 from shaketree.portfolio.hazard_sites import HazardSites, SiteMatch
 from shaketree.portfolio.journal import Journal
-from shaketree.portfolio.tasks import DesignSummary, Failed, MissingFiles, Prepare, Prepared, Sum, Task, pack
+from shaketree.portfolio.tasks import DesignSummary, Failed, MissingFiles, Prepare, Prepared, Sum, Task
 from shaketree.records import fingerprint
 
 BLOCK = 8192
@@ -89,14 +89,14 @@ class Runner:
         self._queue.extend(
             self._begin(replace(design, engine=engine), own) for design, own in designs.items()
         )
-        running: dict[Future[bytes], Callable[[Any], None]] = {}
+        running: dict[Future[Any], Callable[[Any], None]] = {}
         while self._queue or running:
             capacity = executor.capacity()
             while self._queue and len(running) < capacity:
                 if (step := next(self._queue[0], None)) is None:
                     self._queue.popleft()
                 else:
-                    running[executor.submit(pack(step[0]))] = step[1]
+                    running[executor.submit(step[0])] = step[1]
             for future in wait(running, 1.0, FIRST_COMPLETED).done:
                 running.pop(future)(executor.outcome(future))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -31,6 +31,8 @@ from shaketree.memory import ran_out
 from shaketree.records import from_plain, to_plain
 from shaketree.threads import each
 from shaketree.version import __version__
+
+T = TypeVar("T")
 
 _SITES_A_THREAD = 4096
 _PROTOCOL = 5  # which copies arrays less often
@@ -177,19 +179,28 @@ def pack(task: Task) -> bytes:
 
 
 def perform(packed: bytes) -> bytes:
-    """Do a packed task, and pickle its outcome. Whatever goes wrong fails that task's rows alone."""
-    try:
+    """Do a packed task, and pickle its outcome."""
+
+    def unpacked() -> bytes:
         expected, task = pickle.loads(packed)
         if expected != versions():
             raise InputError(f"a worker has {versions()}. Install {expected} on every worker.")
         return pickle.dumps(pickle.loads(task)(), _PROTOCOL)
+
+    outcome = attempt(unpacked)
+    return pickle.dumps(outcome) if isinstance(outcome, Failed) else outcome
+
+
+def attempt(task: Callable[[], T]) -> T | Failed:
+    """Do a task. Whatever goes wrong fails that task's rows alone."""
+    try:
+        return task()
     except InputError as error:
-        return pickle.dumps(Failed(str(error)))
+        return Failed(str(error))
     except Exception as error:
         if ran_out(error):
-            return pickle.dumps(Failed("a worker ran out of memory. Use fewer workers, or give each more."))
-        cause = f"shaketree failed unexpectedly ({type(error).__name__}: {error}). Please report this."
-        return pickle.dumps(Failed(cause))
+            return Failed("a worker ran out of memory. Use fewer workers, or give each more.")
+        return Failed(f"shaketree failed unexpectedly ({type(error).__name__}: {error}). Please report this.")
 
 
 def _load(design: Design) -> tuple[Model, dict[str, Any]]:

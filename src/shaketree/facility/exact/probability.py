@@ -17,11 +17,11 @@ from shaketree.facility.dependence.common_factors import (
     DrawnCurves,
 )
 from shaketree.facility.dependence.unit_correlation import Span
-from shaketree.facility.exact.basic_events import BasicEvent, Kept
+from shaketree.facility.exact.basic_events import BasicEvent
 from shaketree.facility.exact.batches import event_batches
 from shaketree.facility.exact.cache import CompileCache
 from shaketree.facility.exact.joint_events import JointEvents, is_small
-from shaketree.facility.exact.rows import Distinct, Rows
+from shaketree.facility.exact.rows import Distinct, LastLevels, Rows
 from shaketree.facility.exact.time_factors import TimeFactorBatch
 from shaketree.facility.model.facility import Facility
 from shaketree.logic.bdd.diagram import Diagram
@@ -65,7 +65,7 @@ class TopProbability:
         self._batches = event_batches(facility, {n: e for n, e in self.events.items() if n in alone})
         self._timed = TimeFactorBatch(self.events)
         self._tabulated = [(at, name, e) for at, (name, e) in enumerate(self.events.items()) if e.tabulated]
-        self._last = Kept(2, 40_000, 80_000)
+        self._last = LastLevels()
         self._fitted: bool | None = None
 
     def _small_groups(self) -> dict[tuple[str, ...], JointEvents]:
@@ -215,9 +215,10 @@ class TopProbability:
         if self.joints:
             terms += [*(count for joint in self.joints.values() for count in joint.terms), 1]
         compute = partial(self._shaking_factors, rows, strength, member)
-        # A rule in time is refined by asking for the same shaking again and again.
-        key = (self.common, nodes.shaking.tobytes(), nodes.weights.shape, strength, member)
-        left = compute() if nodes.drawn or self.common.grouped else self._last.get(key, compute)
+        if nodes.drawn or self.common.grouped or strength != 1:
+            left = compute()
+        else:
+            left = self._last.get(self.common.scatter_rule, nodes.shaking, compute)
         tables = {}
         for index, name, event in () if member else self._tabulated:
             values, which = self._averaged(rows, name, strength, days / pace)
@@ -226,9 +227,8 @@ class TopProbability:
 
     def _averaged(self, rows: Rows, name: str, strength: float, days: Floats) -> Distinct:
         event, common = self.events[name], self.common.group_correlation(name)
-        key = (event, event.tabulated and days.tobytes(), common)
         costly = event.tabulated or (event.count > 1 and (common or event.component.correlation))
-        kept = self.cache.costly if costly else event.kept
+        kept, key = (self.cache.costly, (event, days.tobytes(), common)) if costly else (event.kept, None)
         return rows.factors({name: strength}, kept, key, lambda units: event.averaged(units[0], days))
 
     def _shaking_factors(self, rows: Rows, strength: float, member: int) -> Floats:

@@ -10,6 +10,8 @@ from shaketree.facility.dependence.common_factors import CommonFactors, Conditio
 from shaketree.facility.dependence.unit_correlation import CorrelatedUnits
 from shaketree.facility.exact.basic_events import Kept
 
+_MOST_KEPT = 100_000  # numbers
+
 Distinct = tuple[Floats, np.ndarray | slice]
 """Values in the rows that differ, and which of those each row is."""
 
@@ -66,3 +68,21 @@ class Rows:
         for start, end, values, which in others:
             every[:, start:end] = values[which]
         return np.asarray(every)
+
+
+class LastLevels:
+    """The factors that were last computed. A rule in time is refined at those levels, or at some of them."""
+
+    def __init__(self) -> None:
+        self._key: Hashable = None
+        self._levels, self._factors = np.empty(0), np.empty((0, 0, 0))
+
+    def get(self, key: Hashable, levels: Floats, compute: Callable[[], Floats]) -> Floats:
+        """``compute`` gives the same number of rows for each level, and ``key`` stands for all else that it uses."""
+        places = np.searchsorted(self._levels[:-1], levels)
+        if key == self._key and (self._levels[places] == levels).all():
+            return self._factors[places].reshape(-1, self._factors.shape[2])
+        if (factors := compute()).size <= _MOST_KEPT and factors.size:
+            self._key, self._levels = key, levels.copy()
+            self._factors = factors.reshape(len(levels), -1, factors.shape[1])
+        return factors
