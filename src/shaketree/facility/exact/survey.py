@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from shaketree.hazard.blocks import HazardBlock
 from shaketree.quadrature import ORDER, TOLERANCE, Panels, halve, roughness
 
 _TIME_TOLERANCE = 1e-6  # a return period may fall where the downtime hazard curve is nearly flat
-_NEAR = (1 - 1e-9, 1 + 1e-9)  # so that rounding does not decide which panel a rate falls in
 _AFTER_A_LEAD = (0.0, 1 / 256, 1 / 64, 1 / 16)  # in ln days: the work may be very short beside the wait
 
 
@@ -41,30 +40,47 @@ class ExactSurface(Surface):
         return self.columns.at(x)
 
     def integrate(self, block: HazardBlock) -> Sums:
-        """Most columns are times inside a panel. Only those where a return period falls for some site are summed."""
+        """Most columns are times inside a panel. Only those near the sites' return periods are summed."""
         edges, count = np.union1d(self.columns.edges, np.log(self.analyzed or ())), self.figures
         ends = np.arange(count, len(self.unshaken), ORDER - 1)
-        outline = self.columns.take(np.append(np.arange(count), ends))
+        outline = self.columns.take(np.append(np.arange(count), ends[1:-1]))
 
         def integrands(x: Floats) -> Floats:
             values = outline.with_errors(x)
             return np.column_stack([values, values[:, DOWNTIME] * self.outside(x)])
 
-        figures, at_ends, errors, unanalyzed = np.hsplit(
-            block.integrate(integrands, edges), [count, count + len(ends), -1]
-        )
-        columns = np.hstack([figures, np.repeat(at_ends[:, :-1], ORDER - 1, axis=1), at_ends[:, -1:]])
-        passed = [(at_ends[:, 1:-1] > near / years).sum(axis=1) for years in RETURN_PERIODS for near in _NEAR]
-        inside = (ends[np.unique(passed), None] + np.arange(1, ORDER - 1)).ravel()
-        columns[:, inside] = block.integrate(self.columns.take(inside).at, edges)
+        sums = block.integrate(integrands, edges)
+        figures, at_ends, errors, unanalyzed = np.hsplit(sums, [count, -count - 1, -1])
+        spans = [_crossed(at_ends, 1 / years) for years in RETURN_PERIODS]
+        times = [np.arange(ends[first], ends[last] + 1) for first, last in spans]
+        curves = block.integrate(self.columns.take(np.concatenate(times)).at, edges)
+        downtimes = [
+            self._within(*span).exceeded_once_in(years, np.hstack([figures[:, -1:], own]))
+            for years, span, own in zip(
+                RETURN_PERIODS, spans, np.hsplit(curves, np.cumsum(list(map(len, times)))), strict=False
+            )
+        ]
         error = (errors / np.maximum(figures, SMALLEST)).max(axis=1)
-        return Sums(columns, unanalyzed[:, 0], error if self.over_time.converged else np.ones(len(block)))
+        error = error if self.over_time.converged else np.ones(len(block))
+        return Sums(figures, np.column_stack(downtimes), unanalyzed[:, 0], error)
+
+    def _within(self, first: int, last: int) -> "ExactSurface":
+        """Return a surface that reads curves on the days between two of the edges in time."""
+        rule = time_rule_on(Panels.between(self.over_time.panels.edges[first : last + 1]))
+        return replace(self, days=rule.points, over_time=rule)
 
     def between(self, curves: Floats, rows: np.ndarray, log_days: Floats) -> Floats:
         panels = self.over_time.panels
         panel = np.maximum(np.searchsorted(panels.low, log_days.mean(axis=1), side="right") - 1, 0)[:, None]
         values = curves[rows[:, None], 1 + (ORDER - 1) * panel + np.arange(ORDER)]
         return np.asarray((panels.basis(panel, log_days) @ values[:, :, None])[..., 0])
+
+
+def _crossed(at_ends: Floats, rate: float) -> tuple[int, int]:
+    """Return the edges in time between which every site's curve, given at the inner ones, falls to this rate."""
+    # A curve may lie level at the rate itself, and rounding must not decide on which side.
+    passed, reached = ((at_ends > rate * (1 + margin)).sum(axis=1) for margin in (1e-9, -1e-9))
+    return int(passed.min()), int(reached.max()) + 1
 
 
 def survey(top: TopProbability, model: Model, cost: Callable[[Floats], Floats]) -> ExactSurface:

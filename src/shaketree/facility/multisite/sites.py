@@ -1,14 +1,11 @@
 """A facility's annual figures at a block of sites, each a weighted sum over its surface."""
 
-from functools import partial
-
 import numpy as np
 
 from shaketree.arrays import Floats
 from shaketree.facility.multisite.surface import COST, DOWNTIME, RATES, Surface
 from shaketree.facility.results.assessment import RETURN_PERIODS
 from shaketree.hazard.blocks import HazardBlock
-from shaketree.quadrature import first_crossings
 
 SiteMetrics = np.ndarray
 """A record for each site, with the fields of ``figure_type``. It is cheap to send and to store."""
@@ -35,19 +32,16 @@ def figure_type(rates: int, simulated: bool) -> np.dtype:
 
 
 def site_figures(surface: Surface, block: HazardBlock) -> SiteMetrics:
-    sums, count = surface.integrate(block), surface.figures
-    totals, curves = np.maximum(sums.columns[:, :count], 1e-300), sums.columns[:, count - 1 :]
+    sums = surface.integrate(block)
+    totals = np.maximum(sums.figures, 1e-300)
     found = np.zeros(len(block), figure_type(surface.rates, sums.standard_errors is not None))
-    found["downtime"], found["cost"] = sums.columns[:, DOWNTIME], sums.columns[:, COST]
-    found["rates"], found["error"] = sums.columns[:, RATES : count - 1], sums.error
+    found["downtime"], found["cost"] = sums.figures[:, DOWNTIME], sums.figures[:, COST]
+    found["rates"], found["error"] = sums.figures[:, RATES:-1], sums.error
     found["unanalyzed"] = sums.unanalyzed / totals[:, DOWNTIME]
     if (errors := sums.standard_errors) is not None:
         found["downtime_error"], found["rate_errors"] = errors[:, DOWNTIME], errors[:, RATES:-1]
-    for index, years in enumerate(RETURN_PERIODS):
-        found["shaking"][:, index] = shaking = block.levels(years)
-        read, targets = partial(surface.between, curves), np.full(len(block), 1 / years)
-        days = first_crossings(read, surface.days, curves, targets, 6)
-        found["days"][:, index] = np.where(np.isnan(shaking), np.nan, days)
+    found["shaking"] = np.column_stack([block.levels(years) for years in RETURN_PERIODS])
+    found["days"] = np.where(np.isnan(found["shaking"]), np.nan, sums.return_periods)
     _add_ends(found, surface, block, totals)
     return found
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from shaketree.arrays import Floats
 from shaketree.facility.model.facility import Model
 from shaketree.hazard.blocks import HazardBlock
+from shaketree.quadrature import first_crossings
 
 DOWNTIME, COST, RATES = 0, 1, 2
 """The columns: expected downtime and expected cost, then the chances of an outage longer than each of the model's
@@ -24,8 +26,10 @@ def ride_through_times(model: Model) -> tuple[float, ...]:
 class Sums(NamedTuple):
     """A surface integrated over the hazard, with a row for each site."""
 
-    columns: Floats
-    """The curve on ``days`` is only for finding the return periods. Away from them, it may fall in steps."""
+    figures: Floats
+    """The columns that are reported."""
+    return_periods: Floats
+    """The downtime that is exceeded once in each of ``RETURN_PERIODS``."""
     unanalyzed: Floats
     """The downtime that comes from outside the demands' range."""
     error: Floats
@@ -81,3 +85,8 @@ class Surface(ABC):
     @abstractmethod
     def between(self, curves: Floats, rows: np.ndarray, log_days: Floats) -> Floats:
         """Read rows of curves on ``days``, each at times of its own that lie between two neighboring days."""
+
+    def exceeded_once_in(self, years: float, curves: Floats) -> Floats:
+        """Return the downtime at which each curve of annual rates on ``days`` falls to once in so many years."""
+        targets = np.full(len(curves), 1 / years)
+        return first_crossings(partial(self.between, curves), self.days, curves, targets, 6)

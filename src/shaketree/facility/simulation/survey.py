@@ -17,6 +17,7 @@ from shaketree.arrays import Floats
 from shaketree.facility.model.facility import Model
 from shaketree.facility.multisite.smooth import SMALLEST, SmoothColumns, follow
 from shaketree.facility.multisite.surface import COST, DOWNTIME, Sums, Surface, ride_through_times
+from shaketree.facility.results.assessment import RETURN_PERIODS
 from shaketree.facility.simulation.estimates import SimulatedDowntime, simulate
 from shaketree.facility.simulation.plans import Counts, Plan
 from shaketree.facility.simulation.program import CompiledFacility
@@ -73,7 +74,10 @@ class SimulatedSurface(Surface):
         columns = weights @ self.means
         columns[:, COST], error = block.integrate(self.cost.with_errors, self.cost.edges).T
         return Sums(
-            columns,
+            columns[:, : self.figures],
+            np.column_stack(
+                [self.exceeded_once_in(n, columns[:, self.figures - 1 :]) for n in RETURN_PERIODS]
+            ),
             weights @ (self.means[:, DOWNTIME] * self.outside(_CENTERS)),
             error / np.maximum(columns[:, COST], SMALLEST),
             np.sqrt(weights**2 @ self.variances),

@@ -67,7 +67,7 @@ def _parse(text: str, name: str, consume: Callable[[str, Iterable[Any]], T]) -> 
     for again in (False, True):
         source = _with_stand_ins(text) if again else text
         try:
-            events = yaml.parse(source.replace("\xa0", " "), _LOADER)
+            events = iter(_LOADER(source.replace("\xa0", " ")).get_event, None)
             return consume(source, _restored_events(events) if again else events)
         except InputError:
             raise
