@@ -116,7 +116,24 @@ def test_a_baseline_counts_an_outage_of_exactly_the_time():
     assert before.probability == at.probability > 2 * after.probability
 
 
+FIXED = {
+    "repair": lambda days: lognormal(1, 0.5, days, 0),
+    "workaround": lambda days: lognormal(1, 0.5, 90, 0.5, workaround={"median": f"{days} d", "beta": 0}),
+    "anchorage": lambda days: (
+        lognormal(1, 0.5, 2, 0.5)
+        | {
+            "anchorage": {
+                "fragility": {"median": "1 g", "beta": 0.5},
+                "only_share": 1,
+                "repair_time": {"median": f"{days} d", "beta": 0},
+            }
+        }
+    ),
+}
+
+
+@pytest.mark.parametrize("fixed", FIXED)
 @pytest.mark.parametrize(("days", "warns"), [(25, True), (26, False)])
-def test_warns_when_a_fixed_repair_time_is_a_reported_time(days, warns):
-    warnings = assess(model_of(lognormal(1, 0.5, days, 0))).warnings
+def test_warns_when_a_fixed_repair_time_is_a_reported_time(fixed, days, warns):
+    warnings = assess(model_of(FIXED[fixed](days))).warnings
     assert any("last exactly 25 days" in warning for warning in warnings) == warns

@@ -125,3 +125,18 @@ def test_values_may_be_arrays_or_mappings_or_begin_with_a_point():
     row = one(**cells, overrides={"components.pump.repair_cost": None})
     keys = {"planning_period": "0.5 yr", "times": ["1 d", "2 d"], **with_pump(repair_cost=0)}
     assert_equals_run(row, shaketree.build(PLANT | keys))
+
+
+def test_a_faulty_option_fails_only_a_row_that_carries_out_options():
+    write_model("plant.yaml", PLANT | {"options": {"brace": {"components": {"pump": {"fails_at": 9}}}}})
+    assert_equals_run(one(), shaketree.build(PLANT | {"hazard": LOS_ANGELES}))
+    (row,) = shaketree.assess_portfolio([{"model": "plant.yaml", "options": "brace"}]).rows
+    assert "'fails_at' 9" in row.error
+
+
+@pytest.mark.parametrize(("gate", "warns"), [("or", True), ("and", False)])
+def test_a_row_warns_if_it_is_down_with_no_shaking(gate, warns):
+    starter = {"probability": 0.01, "repair_time": {"median": "1 d", "beta": 0.5}}
+    model = {"components": {"pump": PUMP, "starter": starter}, "gates": {"down": {gate: ["pump", "starter"]}}}
+    write_model("plant.yaml", model | {"top": "down", "hazard": "los-angeles.csv"})
+    assert any("no shaking at all" in warning for warning in one().warnings) == warns

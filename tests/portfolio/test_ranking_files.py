@@ -176,3 +176,18 @@ def test_a_long_sheet_reads_back_as_written_and_stops_when_it_is_full(tmp_path, 
     assert [tuple(f["properties"].values()) for f in json.loads(files.geojson)["features"]] == [
         row[:4] for row in rows
     ]
+
+
+def test_a_map_is_written_alike_from_its_columns_and_from_its_rows(cli):
+    write_model("plant.yaml", PLANT | {"services": {"water": {"top": "pump"}}})
+    levels = np.random.default_rng(0).permutation(np.geomspace(0.01, 0.6, 1600))
+    write_map("map.csv", [("", n / 100, 10, -np.expm1(-rates(level))) for n, level in enumerate(levels)])
+    printed = cli(
+        "portfolio", "plant.yaml", "--all-sites", "--hazard", "map.csv", "--out", "columns", "--json"
+    ).json
+    result = shaketree.assess_portfolio("plant.yaml", all_sites=True, hazard="map.csv")
+    assert type(result.rows) is type(result.rows[0].services[0].downtime_hazard) is tuple
+    assert printed["rows"] == result.to_dict()["rows"]
+    assert [int(row.site) - 1 for row in result.rows] == np.argsort(-levels).tolist()
+    for path in result.save("rows"):
+        assert path.read_bytes() == Path("columns", path.name).read_bytes(), path.name

@@ -3,20 +3,18 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from shaketree.arrays import Floats
-from shaketree.errors import CodedWarning, InputError, some
+from shaketree.errors import CodedWarning, some
 from shaketree.facility.multisite.response import Lookup, Response, cost_variances, failure_chances, tabulate
 from shaketree.facility.risk.warnings import UNCONVERGED, facility_warnings
 from shaketree.facility.study import Study
-from shaketree.formats.io.text import read_bytes
 from shaketree.formats.portfolios import Design, PortfolioRow
 from shaketree.portfolio.executors import Executor, in_order
-from shaketree.portfolio.tasks import Failed, MissingFiles, Prepare
+from shaketree.portfolio.tasks import Failed, MissingFiles, Prepare, file_reader
 
 Progress = Callable[[int, int], object]
 
@@ -116,10 +114,10 @@ class Designs:
             for_events,
             progress,
         )
-        self._content = lru_cache(maxsize=32)(self._read)
         self._needs: dict[Design, list[str]] = {}
         self.found: dict[Design, Tabulated | Failed] = {}
         self.files: set[Path] = set()
+        self._content = file_reader(self.files)
         self.times: tuple[float, ...] = ()
         """Those at which every design is known, and so at which outages can be counted together."""
 
@@ -165,10 +163,3 @@ class Designs:
     def _source(self, design: Design) -> Prepare:
         files = {name: self._content(name) for name in self._needs[design]}
         return Prepare(replace(design, engine=self._engine), files)
-
-    def _read(self, name: str) -> bytes | InputError:
-        self.files.add(Path(name))
-        try:
-            return read_bytes(Path(name))
-        except InputError as error:
-            return error

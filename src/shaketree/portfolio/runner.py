@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -18,13 +18,21 @@ from shaketree.facility.multisite.surface import Surface
 from shaketree.facility.results.assessment import RETURN_PERIODS
 from shaketree.formats.hazard.cleaning import SiteBlock
 from shaketree.formats.io.destination import digest
-from shaketree.formats.io.text import read_bytes
 from shaketree.formats.portfolios import Design, PortfolioRow
 from shaketree.hazard.blocks import HazardBlock
 from shaketree.portfolio.executors import Executor
 from shaketree.portfolio.hazard_sites import HazardSites, SiteMatch
 from shaketree.portfolio.journal import Journal
-from shaketree.portfolio.tasks import DesignSummary, Failed, MissingFiles, Prepare, Prepared, Sum, Task
+from shaketree.portfolio.tasks import (
+    DesignSummary,
+    Failed,
+    MissingFiles,
+    Prepare,
+    Prepared,
+    Sum,
+    Task,
+    file_reader,
+)
 from shaketree.records import fingerprint
 
 BLOCK = 8192
@@ -58,14 +66,6 @@ DesignRows = tuple[DesignSummary | None, list[SiteRow]]
 """The summary of one design, if it could be loaded, and its rows at their sites."""
 
 
-def _read(files: set[Path], name: str) -> bytes | InputError:
-    files.add(Path(name))
-    try:
-        return read_bytes(Path(name))
-    except InputError as error:
-        return error
-
-
 class Runner:
     def __init__(
         self, hazards: HazardSites, journal: Journal, progress: Callable[[int, int], object] | None
@@ -75,7 +75,7 @@ class Runner:
         self._done = self._total = 0
         self.results: list[DesignRows] = []
         self.files: set[Path] = set()
-        self._content = lru_cache(maxsize=32)(partial(_read, self.files))
+        self._content = file_reader(self.files)
         self.reused = 0
 
     def run(self, entries: Sequence[PortfolioRow], executor: Executor, engine: str | None) -> None:

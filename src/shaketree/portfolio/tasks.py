@@ -4,7 +4,7 @@ import json
 import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
@@ -21,7 +21,7 @@ from shaketree.facility.multisite.surface import Surface
 from shaketree.facility.multisite.warnings import design_warnings
 from shaketree.facility.study import Study
 from shaketree.formats.io.destination import digest
-from shaketree.formats.io.text import supplied_by
+from shaketree.formats.io.text import read_bytes, supplied_by
 from shaketree.formats.model.overrides import options_named, override
 from shaketree.formats.model.resolve import resolve
 from shaketree.formats.model.sources import read_document
@@ -110,6 +110,20 @@ class MissingFiles:
 @dataclass(frozen=True)
 class Failed:
     cause: str
+
+
+def file_reader(named: set[Path]) -> Callable[[str], bytes | InputError]:
+    """Return a function that reads a file to send with a ``Prepare`` task, and adds its path to ``named``."""
+
+    @lru_cache(maxsize=32)
+    def read(name: str) -> bytes | InputError:
+        named.add(Path(name))
+        try:
+            return read_bytes(Path(name))
+        except InputError as error:
+            return error
+
+    return read
 
 
 @dataclass(frozen=True)
