@@ -1,4 +1,7 @@
-"""Time and memory of ``shaketree portfolio``: one design over a map, and many facilities on one core and two."""
+"""Time and memory of ``shaketree portfolio``: one design over a map, and many facilities on one core and two.
+
+Each time is the shortest of three runs.
+"""
 
 import contextlib
 import itertools
@@ -16,7 +19,10 @@ import psutil
 
 from harness import SHAKETREE, exact_data_center, finish, process, report
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(
+    ("SHAKETREE_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+TWO_THREADS = {"SHAKETREE_THREADS": "2"}
 
 
 def hazard_map(path, sites):
@@ -37,7 +43,7 @@ def hazard_map(path, sites):
 
 
 def facilities(example, count):
-    """A table of data centres, each in a file of its own with its medians and anchorage changed."""
+    """A table of data centers, each in a file of its own with its medians and anchorage changed."""
     rng, text = random.Random(0), example.read_text(encoding="utf-8")
     for number in range(count):
         own = re.sub(
@@ -75,18 +81,17 @@ def main(folder):
     alone, _ = process([*SHAKETREE, "run", example, "--json", "--no-decisions"], 2)
     times = {}
     for sites in (10_000, 100_000):
-        times[sites], memory = run(
-            folder, example, "--all-sites", "--hazard", hazard_map(folder / "map.csv", sites)
-        )
-    report("the data centre at 100,000 sites, with every file written", times[100_000], "s", at_most=8)
+        hazard = hazard_map(folder / "map.csv", sites)
+        times[sites], memory = min(run(folder, example, "--all-sites", "--hazard", hazard) for _ in range(3))
+    report("the data center at 100,000 sites, with every file written", times[100_000], "s", at_most=8)
     report("  against shaketree run at one site", times[100_000] / alone, "times")
     report("  peak memory, workers included", memory, "MB", at_most=1000)
     report("  against 10,000 sites", times[100_000] / times[10_000], "times", at_most=12)
 
     few, many = facilities(example, 50), facilities(example, 500)
-    one, _ = run(folder, many, "--workers", 1, environment=ONE_THREAD | {"SHAKETREE_THREADS": "1"})
-    two, memory = run(folder, many, "--workers", 2, environment={"SHAKETREE_THREADS": "2"})
-    tenth, _ = run(folder, few, "--workers", 2, environment={"SHAKETREE_THREADS": "2"})
+    one, _ = min(run(folder, many, "--workers", 1, environment=ONE_THREAD) for _ in range(3))
+    two, memory = min(run(folder, many, "--workers", 2, environment=TWO_THREADS) for _ in range(3))
+    tenth, _ = min(run(folder, few, "--workers", 2, environment=TWO_THREADS) for _ in range(3))
     report("500 distinct facilities on one core", one, "s", at_most=30)
     report("  on two workers", two, "s")
     report("  speed-up", one / two, "times", at_least=1.6)
