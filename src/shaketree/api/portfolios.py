@@ -188,13 +188,24 @@ def assess_portfolio(
     (1, 0)
     """
     found = rank_portfolio(
-        table, out, overwrite, all_sites, hazard, sheet, within_km, engine, workers, scheduler, progress
+        table,
+        out=out,
+        overwrite=overwrite,
+        all_sites=all_sites,
+        hazard=hazard,
+        sheet=sheet,
+        within_km=within_km,
+        engine=engine,
+        workers=workers,
+        scheduler=scheduler,
+        progress=progress,
     )
     return replace(found, rows=tuple(found.rows))
 
 
 def rank_portfolio(
     table: PathLike | Model | Mapping[str, Any] | Sequence[Mapping[str, Any] | Model],
+    *,
     out: PathLike | None,
     overwrite: bool,
     all_sites: bool,

@@ -59,7 +59,7 @@ def _beyond_exact(facility: Facility) -> str:
 
 def _engine(model: Model, name: str) -> DowntimeEngine:
     if name == "exact":
-        return ExactEngine(model, model.facility)
+        return ExactEngine.of(model)
     from shaketree.facility.simulation.engine import SimulationEngine
 
     return SimulationEngine(model, model.facility)

@@ -98,8 +98,7 @@ class CommonFactors:
         """How many units' worth of steepness the product rule resolves."""
         self.size = 1
         """The nodes of the product rule."""
-        self._span = WHOLE
-        self._hermite: dict[Variable, int] = {}
+        self._span, self._hermite = WHOLE, 0
 
     def fit(self, answer: Callable[[Floats], Floats], allowance: int = 1) -> bool:
         """Refine the product rule until ``answer(shaking)`` stops changing.
@@ -123,17 +122,16 @@ class CommonFactors:
                 return False
 
     def reduced(self, span: Span, nodes: int) -> "CommonFactors":
-        """Return a copy whose rules cover only ``span``, or have so many Gauss-Hermite nodes if those are fewer."""
+        """Return a copy whose rules cover only ``span``, or else have so many Gauss-Hermite nodes."""
         changed = copy.copy(self)
-        changed._span = span
-        changed._hermite = {v: nodes for v in self.variables if 0 < nodes < changed._size(v)}
+        changed._span, changed._hermite = span, nodes
         changed.size = math.prod(map(changed._size, self.variables))
         return changed
 
     @property
     def scatter_rule(self) -> Hashable:
         """Equal for any two whose nodes over the scatter are the same."""
-        return self._hermite.get(SCATTER) or (self.sharpness, self._span)
+        return self._hermite or (self.sharpness, self._span)
 
     def _size(self, variable: Variable) -> int:
         return int(self._rule(variable, PROBE, (1.0,))[0].shape[1])
@@ -208,8 +206,9 @@ class CommonFactors:
     def _rule(
         self, variable: Variable, nodes: ConditioningNodes, strengths: Sequence[float]
     ) -> tuple[Floats, Floats]:
-        if variable in self._hermite:
-            z, density = hermegauss(self._hermite[variable])
+        # With a correlation of 1 there are only steps, which the usual rule takes exactly.
+        if self._hermite and (variable == SCATTER or self.facility.groups[variable[0]].correlation < 1):
+            z, density = hermegauss(self._hermite)
             return np.tile(z, (nodes.weights.size, 1)), density[None] / density.sum()
         if variable == SCATTER:
             density = np.exp(-((z := -even_nodes(self.sharpness, self._span)) ** 2) / 2)

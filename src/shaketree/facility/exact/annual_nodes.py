@@ -21,24 +21,31 @@ _LADDER = (3, 4, 5, 6, 8, 10)
 _NEGLIGIBLE = 1e-7  # of the largest rate
 
 
-def annual_span(top: TopProbability, rates: Rates) -> Span:
+def annual_span(top: TopProbability, rates: Rates, tolerance: float) -> Span:
     """Return the range of the common variables that these annual rates need."""
-    if top.common.variables and np.allclose(rates(top.reduced(_LIKELY)), rates(top), 2e-5, 0.0):
+    if top.common.variables and np.allclose(rates(top.reduced(_LIKELY)), rates(top), tolerance, 0.0):
         return _LIKELY
     return WHOLE
 
 
-def fewest_nodes(top: TopProbability, span: Span, rates: Rates, tolerance: float, known: int = 0) -> int:
+def fewest_nodes(
+    top: TopProbability,
+    usual: TopProbability | None,
+    rates: Rates,
+    tolerance: float,
+    reported: int,
+    known: int = 0,
+) -> int:
     """Return how few Gauss-Hermite nodes for each variable give these annual rates, or 0 if none do.
 
-    They are checked against the usual rule over ``span``. If a number is ``known`` to suit a similar facility, no
-    fewer are tried, and the check is against two more nodes, which is far quicker.
+    The first ``reported`` columns must be right however small they are. Without a ``usual`` rule to check against,
+    the check is against two more nodes, which is far quicker. No fewer are tried than are ``known`` to be needed.
     """
-    if not top.common.variables:
-        return 0
-    with_nodes = cache(lambda nodes: rates(top.reduced(span, nodes)))
+    with_nodes = cache(lambda nodes: rates(top.reduced(WHOLE, nodes)))
+    expected = None if usual is None else rates(usual)
     for nodes in _LADDER[_LADDER.index(known) if known else 0 :]:
-        better = with_nodes(nodes + 2 if known else 0)
-        if np.allclose(with_nodes(nodes), better, tolerance, _NEGLIGIBLE * better.max()):
+        better = with_nodes(nodes + 2) if expected is None else expected
+        floor = _NEGLIGIBLE * better.max() * (np.arange(better.shape[-1]) >= reported)
+        if (np.abs(with_nodes(nodes) - better) <= tolerance * np.abs(better) + floor).all():
             return nodes
     return 0

@@ -8,12 +8,13 @@ import numpy as np
 
 from shaketree.arrays import Floats
 from shaketree.facility.dependence.common_factors import DrawnCurves
-from shaketree.facility.dependence.unit_correlation import Span
+from shaketree.facility.dependence.unit_correlation import WHOLE
 from shaketree.facility.downtime import Downtime, Importance, Progress
-from shaketree.facility.exact.annual_nodes import annual_span, fewest_nodes
+from shaketree.facility.exact.annual_nodes import fewest_nodes
 from shaketree.facility.exact.cache import CompileCache
 from shaketree.facility.exact.importance import importance
 from shaketree.facility.exact.probability import TopProbability
+from shaketree.facility.exact.rules import ReferenceRules, Rules
 from shaketree.facility.exact.survey import survey
 from shaketree.facility.model.facility import Facility, Model
 from shaketree.facility.multisite.surface import Surface
@@ -21,21 +22,14 @@ from shaketree.facility.results.recovery import Bar
 from shaketree.facility.risk.integration import (
     Rule,
     band_rates,
-    finest,
     hazard_rule,
-    hazard_rule_on,
-    rough_hazard_rule,
-    time_panels,
-    time_rule,
 )
-from shaketree.hazard.curve import HazardCurve
-from shaketree.hazard.integration import first_panels
 from shaketree.quadrature import Panels, first_crossings
 
 _DRAWS_AT_ONCE = 50
 _IDLE = 1e-6  # of an annual rate
-_HERMITE_TOLERANCE, _VARIANT_TOLERANCE = 3e-5, 1e-4
-"""A variant has more leeway, so that it keeps its base's nodes, and their errors cancel in a small saving."""
+_TRIED_DRAWS = 8
+_SAME = 3e-4  # how near quick rules come to a figure, where they give it at all
 
 
 class ExactEngine:
@@ -43,63 +37,66 @@ class ExactEngine:
 
     name = "exact"
 
-    def __init__(
-        self,
-        model: Model,
-        facility: Facility,
-        base: "ExactEngine | None" = None,
-        like: Sequence["ExactEngine"] = (),
-    ) -> None:
-        self.model, self._base, self._like = model, base, tuple(like)
-        self.top: TopProbability = TopProbability(facility, base.top.cache if base else CompileCache())
-        self._counterparts: dict[tuple[ExactEngine, ...], ExactEngine] = {}
+    def __init__(self, rules: Rules, reference: "ExactEngine | None" = None) -> None:
+        """A quick variant has a ``reference``: the unchanged facility under the same rules."""
+        self.model, self.top, self._rules, self._reference = rules.model, rules.top, rules, reference
+        self._references: dict[tuple[ExactEngine, ...], tuple[ReferenceRules, ExactEngine]] = {}
+
+    @classmethod
+    def of(cls, model: Model) -> "ExactEngine":
+        return cls(Rules(model, TopProbability(model.facility, CompileCache())))
 
     def variant(self, facility: Facility, like: Sequence["ExactEngine"] = ()) -> "ExactEngine":
-        return ExactEngine(self.model, facility, self._counterpart(tuple(like)), like)
-
-    def _counterpart(self, like: tuple["ExactEngine", ...]) -> "ExactEngine":
-        """Return this facility under the quicker rules of the variants that are made with ``like``."""
-        if like and like not in self._counterparts:
-            self._counterparts[like] = ExactEngine(self.model, self.top.facility, self, like)
-        return self._counterparts.get(like, self)
+        top = TopProbability(facility, self.top.cache)
+        if not like:
+            return ExactEngine(Rules(self.model, top, [self._rules]))
+        if (key := tuple(like)) not in self._references:
+            rules = ReferenceRules(self.model, self.top, [engine._rules for engine in like])
+            self._references[key] = rules, ExactEngine(rules)
+        rules, reference = self._references[key]
+        return ExactEngine(rules.for_variant(top), reference)
 
     @property
     def converged(self) -> bool:
+        rules = self._rules
         return (
-            self.top.converged
-            and self.time_rule.converged
-            and (
-                self.model.hazard is None or (self.hazard_rule.converged and self.annual_time_rule.converged)
-            )
+            self.top.converged and rules.time.converged and (not self.model.hazard or rules.shaking.converged)
         )
 
     def at(self, shaking: Floats, *, precise: bool = False) -> "ExactDowntime":
-        return ExactDowntime(_Grid(self.top, shaking, self.model.asked_times, lambda: self.time_rule))
+        return ExactDowntime(_Grid(self._rules, self.top, shaking))
 
     def over_hazard(self, edges: Sequence[float] = ()) -> "ExactDowntime":
-        rule = self.hazard_rule
+        rule = self._rules.shaking
         if edges:
-            return ExactDowntime(self._band_grid, band_rates(self._hazard, rule.panels, edges))
-        return ExactDowntime(self._hazard_grid, rule.weights[None], self)
+            return ExactDowntime(self._band_grid, band_rates(self._rules.hazard, rule.panels, edges))
+        reference = self._reference.over_hazard() if self._reference else None
+        return ExactDowntime(self._hazard_grid, rule.weights[None], reference)
 
     def event_probabilities(self, shaking: Floats, days: Floats) -> dict[str, Floats]:
         return self.top.of_every_node(shaking, days)
 
     def importance(self, stronger: float, faster: float) -> Importance:
-        # A minor component's part of the risk may lie at the far end of a common variable, so nothing is left out.
-        rules = self.hazard_rule, self.annual_time_rule
+        rules = self._rules
         return importance(
-            self.top, self._annual_top, self._hazard, *rules, self.model.long_outage, stronger, faster
+            self.top,
+            rules.annual_top,
+            rules.hazard,
+            rules.shaking,
+            rules.time,
+            self.model.long_outage,
+            stronger,
+            faster,
         )
 
     def with_drawn_curves(self, curves: DrawnCurves, days: Floats, progress: Progress | None) -> Floats:
         narrowest = min(float(np.quantile(drawn[:, :, 1], 0.1)) for drawn in curves.values())
-        start = Panels.between(np.log(self._hazard.levels_g[[0, -1]]), min(max(2.5 * narrowest, 0.1), 0.8))
+        rules, over_time = self._rules, self._rules.time
+        start = Panels.between(np.log(rules.hazard.levels_g[[0, -1]]), min(max(2.5 * narrowest, 0.1), 0.8))
         rule = hazard_rule(
-            self._hazard, lambda shaking: self._annual_top.down(shaking, self._probes), start, 3e-3
+            rules.hazard, lambda shaking: rules.annual_top.down(shaking, rules.probes), start, 3e-3
         )
         rule = self._without_idle_levels(rule, curves)
-        over_time = self.annual_time_rule
         when, samples, rates = np.append(over_time.points, days), len(next(iter(curves.values()))), []
 
         def annual(top: TopProbability, times: Floats, first: int, count: int) -> Floats:
@@ -109,8 +106,11 @@ class ExactEngine:
             down = top.down(np.repeat(rule.points, count), times, drawn)
             return np.maximum((rule.weights @ down.reshape(len(rule.points), -1)).reshape(count, -1), 0.0)
 
-        trial = partial(annual, times=self._probes, first=0, count=min(4, samples))
-        top = self.top.reduced(self._span, fewest_nodes(self.top, self._span, trial, 5e-4))
+        top = self.top
+        if top.common.variables:
+            trial = partial(annual, times=rules.probes, first=0, count=min(_TRIED_DRAWS, samples))
+            if nodes := fewest_nodes(top, top, trial, 3e-4, len(self.model.asked_times)):
+                top = top.reduced(WHOLE, nodes)
         for first in range(0, samples, _DRAWS_AT_ONCE):
             count = min(_DRAWS_AT_ONCE, samples - first)
             rates.append(annual(top, when, first, count))
@@ -127,10 +127,10 @@ class ExactEngine:
             )
             for use, c in curves.items()
         }
-        most = (np.abs(rule.weights[:, None]) * self.top.down(rule.points, self._probes, weakest)).cumsum(
-            axis=0
-        )
-        stated = rule.weights @ self.top.down(rule.points, self._probes)
+        most = (
+            np.abs(rule.weights[:, None]) * self.top.down(rule.points, self._rules.probes, weakest)
+        ).cumsum(axis=0)
+        stated = rule.weights @ self.top.down(rule.points, self._rules.probes)
         first = int((most > _IDLE * np.maximum(stated, _IDLE * stated.max())).any(axis=1).argmax())
         return replace(rule, points=rule.points[first:], weights=rule.weights[first:])
 
@@ -141,120 +141,33 @@ class ExactEngine:
         return survey(self.top, self.model, cost)
 
     @cached_property
-    def time_rule(self) -> Rule:
-        """A rule that is accurate for the expected downtime of each scenario, and of a year."""
-        rules = [engine.time_rule for engine in self._relatives[:1]]
-        rules += [self.annual_time_rule] if self.model.hazard else []
-        curves = partial(self.top.down, np.array(self.model.shaking))
-        return time_rule(curves, self.top.time_span(), finest(rules) if rules else None)
-
-    @cached_property
-    def annual_time_rule(self) -> Rule:
-        """A rule that is accurate for the expected downtime of a year."""
-        if self._base and self._shares_rules:
-            return self._base.annual_time_rule
-        rough, start = (
-            rough_hazard_rule(self._hazard),
-            [engine.annual_time_rule for engine in self._relatives],
-        )
-
-        def curves(days: Floats) -> Floats:
-            return rough.weights[None] @ self._annual_top.down(rough.points, days)
-
-        return time_rule(curves, self.top.time_span(), finest(start) if start else None)
-
-    @cached_property
-    def hazard_rule(self) -> Rule:
-        """A rule that is accurate for the whole downtime hazard curve, and so for its mean."""
-        if self._base and self._shares_rules:
-            return self._base.hazard_rule
-        start = finest(engine.hazard_rule for engine in self._relatives) if self._base else None
-        return hazard_rule(self._hazard, lambda shaking: self._annual_top.down(shaking, self._probes), start)
-
-    @property
-    def _relatives(self) -> tuple["ExactEngine", ...]:
-        """The engines whose rules this one's start from."""
-        return (self._base, *self._like) if self._base else ()
-
-    @cached_property
-    def _shares_rules(self) -> bool:
-        """Whether the base's rules were made for each component. A changed lead time, say, moves a step in time."""
-        if not (self._base and self._base._like):
-            return False
-        known = {event for engine in self._like for event in engine.top.events.values()}
-        return known.issuperset(self.top.events.values())
-
-    @cached_property
-    def _annual_top(self) -> TopProbability:
-        """P_top for sums over the hazard."""
-        return self.top.reduced(self._span, self._hermite_nodes if self._like else 0)
-
-    @cached_property
-    def _span(self) -> Span:
-        return self._base._span if self._base else annual_span(self.top, self._rates)
-
-    @cached_property
-    def _hermite_nodes(self) -> int:
-        """The nodes over each common variable that a quick answer needs, or 0 for the usual rule."""
-        if not self._base:
-            return fewest_nodes(self.top, self._span, self._rates, _HERMITE_TOLERANCE)
-        each = [engine._hermite_nodes for engine in self._relatives if engine.top.common.variables]
-        if not all(each):
-            return 0
-        if self._like and (self._shares_rules or not self._base._like):
-            return max(each, default=0)
-        return fewest_nodes(self.top, self._span, self._rates, _VARIANT_TOLERANCE, max(each, default=0))
-
-    def _rates(self, top: TopProbability) -> Floats:
-        """Return the annual rates at a few times, by which rules over the common variables are compared."""
-        rule = (
-            self._base.hazard_rule if self._base else hazard_rule_on(self._hazard, first_panels(self._hazard))
-        )
-        days = np.concatenate(
-            [self.model.asked_times, [0.0], np.exp(time_panels(self.top.time_span()).edges)]
-        )
-        return rule.weights @ top.down(rule.points, days)
-
-    @property
-    def _hazard(self) -> HazardCurve:
-        assert self.model.hazard is not None
-        return self.model.hazard
-
-    @cached_property
-    def _probes(self) -> Floats:
-        return np.concatenate([self.model.asked_times, [0.0], np.exp(self.annual_time_rule.panels.edges)])
-
-    @cached_property
     def _hazard_grid(self) -> "_Grid":
-        return _Grid(
-            self._annual_top, self.hazard_rule.points, self.model.asked_times, lambda: self.annual_time_rule
-        )
+        return _Grid(self._rules, self._rules.annual_top, self._rules.shaking.points)
 
     @cached_property
     def _band_grid(self) -> "_Grid":
         """In a band of weak shaking, an outage comes from the far end of a common variable."""
-        return self._hazard_grid if self._annual_top is self.top else replace(self._hazard_grid, top=self.top)
+        grid = self._hazard_grid
+        return grid if grid.top is self.top else replace(grid, top=self.top)
 
 
 @dataclass(frozen=True, eq=False)
 class _Grid:
     """P_top at some levels of shaking. The times that are asked for again and again are computed together, once."""
 
+    rules: Rules
     top: TopProbability
     shaking: Floats
-    asked_times: Sequence[float]
-    time_rule: Callable[[], Rule]
-    """It is fitted only if a mean or a quantile is asked for."""
     _columns: dict[float, int] = field(default_factory=dict, init=False)
 
     @cached_property
     def _usual(self) -> Floats:
-        days = np.append(self.asked_times, self.time_rule().points)
+        days = np.append(self.rules.model.asked_times, self.rules.time.points)
         self._columns.update((day, column) for column, day in enumerate(days.tolist()))
         return self.top.down(self.shaking, days)
 
     def over_time(self) -> Floats:
-        return self._usual[:, len(self.asked_times) :]
+        return self._usual[:, len(self.rules.model.asked_times) :]
 
     def down(self, days: Floats) -> Floats:
         if self._columns.keys() >= set(days.tolist()):
@@ -269,8 +182,8 @@ class ExactDowntime:
     grid: _Grid
     rates: Floats | None = None
     """The annual rate that each level stands for in each row."""
-    engine: ExactEngine | None = None
-    """The engine, if the one row is its sum over the whole hazard."""
+    reference: "ExactDowntime | None" = None
+    """For a quick variant, the unchanged facility under the same rules."""
 
     def integrate_over_hazard(self, by_level: Floats) -> Floats:
         """λ(t) = ∫P_top(r, t)·|dG(r)|, where G(r) is the annual rate of shaking above r.
@@ -282,7 +195,7 @@ class ExactDowntime:
     @cached_property
     def expected(self) -> Floats:
         """E[downtime] = ∫P(downtime > t) dt."""
-        return self.integrate_over_hazard(self.grid.over_time()) @ self.grid.time_rule().weights
+        return self.integrate_over_hazard(self.grid.over_time()) @ self.grid.rules.time.weights
 
     def exceedance(self, days: Floats) -> Floats:
         return self.integrate_over_hazard(self.grid.down(days))
@@ -307,13 +220,13 @@ class ExactDowntime:
             return np.asarray(every[rows[which], np.arange(len(which))])
 
         targets = np.tile(exceeded, len(values))
-        found = first_crossings(read, self.grid.time_rule().points, values[rows], targets, 17)
+        found = first_crossings(read, self.grid.rules.time.points, values[rows], targets, 17)
         return found.reshape(len(values), -1)
 
     def changing_times(self) -> Floats:
         whole = self.integrate_over_hazard(self.grid.over_time())
         left = whole[:, 1:] / np.maximum(whole[:, :1], 1e-300)
-        return np.asarray(self.grid.time_rule().points[1:][((left < 0.999) & (left > 1e-4)).any(axis=0)])
+        return np.asarray(self.grid.rules.time.points[1:][((left < 0.999) & (left > 1e-4)).any(axis=0)])
 
     def standard_errors(self, days: Floats, ride_through: float) -> Floats:
         return np.zeros((len(self.expected), len(days) + 2))
@@ -327,8 +240,8 @@ class ExactDowntime:
             )
 
         old, new = measure(self), measure(after)
-        if self.engine and isinstance(after, ExactDowntime) and after.engine and after.engine._like:
-            # The error of the quicker rules cancels in a ratio to this facility under the same rules.
-            quick = measure(self.engine._counterpart(after.engine._like).over_hazard())
-            new = new / quick * old if quick.item() > 0 else new
+        if isinstance(after, ExactDowntime) and after.reference:
+            quick = measure(after.reference).item()
+            if abs(quick - old.item()) < _SAME * quick:  # the rules' error then cancels in the ratio
+                new = new / quick * old
         return old - new, np.zeros(len(old))

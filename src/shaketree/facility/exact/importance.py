@@ -45,7 +45,7 @@ def importance(
 ) -> Importance:
     """Rank the components and gates, starting from rules that suit the facility as it stands.
 
-    ``rough`` is ``top`` with fewer nodes, which is enough to tell where the risk lies.
+    ``rough`` is ``top`` with fewer nodes. That tells where the risk lies, but not a minor component's part of it.
     """
     warnings: list[CodedWarning] = []
     try:

@@ -136,11 +136,15 @@ class TopProbability:
         """Compile other gates over the same events, for ``probabilities``."""
         return compile_joint(tree, tuple(self.joints), roots, budget or self._budget)
 
+    @cached_property
+    def spans(self) -> list[tuple[float, float]]:
+        """Those of every repair time and workaround."""
+        spans = [d.span() for event in self.events.values() for d in event.durations] or [(1.0, 1.0)]
+        return spans + [w.time.span() for event in self.events.values() if (w := event.component.workaround)]
+
     def time_span(self) -> tuple[float, float]:
         """The days before which nothing is repaired, and after which everything is."""
-        spans = [d.span() for event in self.events.values() for d in event.durations] or [(1.0, 1.0)]
-        spans += [w.time.span() for event in self.events.values() if (w := event.component.workaround)]
-        return min(low for low, _ in spans) * 0.9, max(high for _, high in spans) * 1.1
+        return min(low for low, _ in self.spans) * 0.9, max(high for _, high in self.spans) * 1.1
 
     def down(self, shaking: Floats, days: Floats, drawn: DrawnCurves | None = None) -> Floats:
         """The probability that downtime exceeds each of ``days``: shape (shaking, days)."""

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shaketree.arrays import Floats
-from shaketree.equipment.durations import Lognormal, lead_days
+from shaketree.equipment.durations import lead_days
 from shaketree.facility.exact.probability import TopProbability
+from shaketree.facility.exact.rules import fixed_times
 from shaketree.facility.model.facility import Model
 from shaketree.facility.multisite.smooth import NEGLIGIBLE, SMALLEST, SmoothColumns, follow
 from shaketree.facility.multisite.surface import DOWNTIME, RATES, Sums, Surface, ride_through_times
@@ -128,11 +129,7 @@ def _time_rule(top: TopProbability, shaking: Floats, start: Floats) -> Rule:
 
 
 def _kinks(top: TopProbability) -> list[float]:
-    """Return, in ln days, where a lead time ends or a fixed repair does. Halving would take many rounds to find them."""
-    repairs = {o.repair_time for event in top.events.values() for o in event.unit.outcomes if o.repair_time}
-    leads = {lead for repair in repairs if (lead := lead_days(repair))}
-    fixed = {r.median for r in repairs if isinstance(r, Lognormal) and not r.beta}
-    return [
-        *(math.log(lead) + step for lead in leads for step in _AFTER_A_LEAD),
-        *(math.log(time) + step for time in fixed for step in (-4e-8, 4e-8)),
-    ]
+    """Return, in ln days, where a lead time ends or a fixed time does. Halving would take many rounds to find them."""
+    repairs = (o.repair_time for event in top.events.values() for o in event.unit.outcomes if o.repair_time)
+    leads = set(filter(None, map(lead_days, repairs)))
+    return [*(math.log(lead) + step for lead in leads for step in _AFTER_A_LEAD), *fixed_times(top)]

@@ -45,13 +45,12 @@ def time_panels(span: tuple[float, float]) -> Panels:
     )
 
 
-def time_rule(
-    curves: Callable[[Floats], Floats], span: tuple[float, float], start: Panels | None = None
-) -> Rule:
-    """A rule accurate for each row of ``curves(days)``, which must change only within the span."""
-    edges = time_panels(span).edges
-    if start is not None:
-        edges = np.union1d(edges, start.edges)
+def time_rule(curves: Callable[[Floats], Floats], span: tuple[float, float], edges: ArrayLike = ()) -> Rule:
+    """A rule accurate for each row of ``curves(days)``, which must change only within the span.
+
+    Its panels have at least these ``edges``, in ln days.
+    """
+    edges = np.union1d(time_panels(span).edges, edges)
     found = refine(Panels.between(edges), lambda x: curves(np.exp(x)).T, _time_weights)
     return time_rule_on(found.panels, found.converged)
 

@@ -1,0 +1,163 @@
+"""The rules by which the exact engine integrates one facility: in time, over the hazard, and over common variables."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from shaketree.arrays import Floats
+from shaketree.facility.dependence.unit_correlation import WHOLE, Span
+from shaketree.facility.exact.annual_nodes import annual_span, fewest_nodes
+from shaketree.facility.exact.probability import TopProbability
+from shaketree.facility.model.facility import Model
+from shaketree.facility.results.assessment import HEADLINE_DAYS
+from shaketree.facility.risk.integration import (
+    Rule,
+    finest,
+    hazard_rule,
+    hazard_rule_on,
+    rough_hazard_rule,
+    time_panels,
+    time_rule,
+)
+from shaketree.hazard.curve import HazardCurve
+from shaketree.hazard.integration import first_panels
+
+_BESIDE = 4e-8
+_MOST_STEPS = 100  # each adds two panels
+_TOLERANCE, _VARIANT_TOLERANCE = 2e-5, 1e-4
+"""On fewer nodes. A variant has more leeway, so that it keeps its base's, and their errors cancel in a saving."""
+
+
+def fixed_times(top: TopProbability) -> Floats:
+    """Return edges in ln days on each side of every fixed time.
+
+    Halving would take many rounds to find such a step, and would leave it inside a panel if it added little to the
+    total. That component's priority, and the saving from an option for it, would then be some percent off.
+    """
+    steps = np.unique([math.log(low) for low, high in top.spans if high <= low * (1 + 1e-9)])
+    return np.concatenate([steps - _BESIDE, steps + _BESIDE]) if len(steps) <= _MOST_STEPS else np.empty(0)
+
+
+class Rules:
+    """Rules for every figure. Those of a variant refine its base's, which are the ``starts``."""
+
+    def __init__(self, model: Model, top: TopProbability, starts: Sequence["Rules"] = ()) -> None:
+        self.model, self.top, self._starts = model, top, starts
+
+    @cached_property
+    def time(self) -> Rule:
+        """A rule that is accurate for the expected downtime of each of ``_scenarios``, and of a year."""
+        rough = rough_hazard_rule(self.model.hazard) if self.model.hazard else None
+
+        def curves(days: Floats) -> Floats:
+            if rough is None:
+                return self.top.down(np.array(self.model.shaking), days)
+            annual = rough.weights @ self.annual_top.down(rough.points, days)
+            return np.vstack(
+                [*(self.top.down(self._scenarios, days) if len(self._scenarios) else ()), annual]
+            )
+
+        edges = np.concatenate([fixed_times(self.top), *(rules.time.panels.edges for rules in self._starts)])
+        return time_rule(curves, self.top.time_span(), edges)
+
+    @cached_property
+    def shaking(self) -> Rule:
+        """A rule over the hazard that is accurate for the whole downtime hazard curve, and so for its mean."""
+        start = finest(rules.shaking for rules in self._starts) if self._starts else None
+        return hazard_rule(self.hazard, lambda levels: self.annual_top.down(levels, self.probes), start)
+
+    @cached_property
+    def annual_top(self) -> TopProbability:
+        """P_top for sums over the whole hazard."""
+        return self.top.reduced(self.span)
+
+    @cached_property
+    def span(self) -> Span:
+        """The range of the common variables that those sums need."""
+        return annual_span(self.top, self._rates, self._tolerance)
+
+    @cached_property
+    def hermite_nodes(self) -> int:
+        """The nodes over each common variable that a quick answer needs, or 0 if it needs the usual rule."""
+        known = [rules.hermite_nodes for rules in self._starts if rules.top.common.variables]
+        if not (self.top.common.variables and all(known)):
+            return 0
+        usual, reported = None if known else self.top.reduced(self.span), len(HEADLINE_DAYS)
+        return fewest_nodes(self.top, usual, self._rates, self._tolerance, reported, max(known, default=0))
+
+    @cached_property
+    def probes(self) -> Floats:
+        """The times at which the downtime hazard curve is checked, with the model's own first."""
+        return np.concatenate([self.model.asked_times, [0.0], np.exp(self.time.panels.edges)])
+
+    @property
+    def hazard(self) -> HazardCurve:
+        assert self.model.hazard is not None
+        return self.model.hazard
+
+    @property
+    def _scenarios(self) -> Floats:
+        """They also show the steps in time of components that add little to the annual total."""
+        return np.array(self.model.shaking)
+
+    @property
+    def _tolerance(self) -> float:
+        return _VARIANT_TOLERANCE if self._starts else _TOLERANCE
+
+    def _rates(self, top: TopProbability) -> Floats:
+        """Return the annual rates by which rules over the common variables are compared, the headline ones first."""
+        rule = (
+            self._starts[0].shaking
+            if self._starts
+            else hazard_rule_on(self.hazard, first_panels(self.hazard))
+        )
+        edges = np.exp(time_panels(self.top.time_span()).edges)
+        return rule.weights @ top.down(
+            rule.points, np.concatenate([HEADLINE_DAYS, self.model.asked_times, [0], edges])
+        )
+
+
+class QuickRules(Rules):
+    """Rules for only the expected annual downtime and the headline rates, or without a hazard, for the scenarios."""
+
+    @cached_property
+    def annual_top(self) -> TopProbability:
+        return (
+            self.top.reduced(WHOLE, self.hermite_nodes) if self.hermite_nodes else self.top.reduced(self.span)
+        )
+
+    @property
+    def _scenarios(self) -> Floats:
+        return np.empty(0)
+
+
+class ReferenceRules(QuickRules):
+    """Quick rules for the unchanged facility, which also suit each of its ``starts``."""
+
+    @cached_property
+    def hermite_nodes(self) -> int:
+        each = [rules.hermite_nodes for rules in self._starts if rules.top.common.variables]
+        return max(each) if each and all(each) else 0
+
+    def for_variant(self, top: TopProbability) -> QuickRules:
+        """Lend these rules, unless the variant has a component or a common variable that none of the starts has."""
+        events = {event for rules in self._starts for event in rules.top.events.values()}
+        variables = {variable for rules in self._starts for variable in rules.top.common.variables}
+        suited = events.issuperset(top.events.values()) and variables.issuperset(top.common.variables)
+        return (_LentRules if suited and self.model.hazard else QuickRules)(self.model, top, [self])
+
+
+class _LentRules(QuickRules):
+    @cached_property
+    def time(self) -> Rule:
+        return self._starts[0].time
+
+    @cached_property
+    def shaking(self) -> Rule:
+        return self._starts[0].shaking
+
+    @cached_property
+    def hermite_nodes(self) -> int:
+        return self._starts[0].hermite_nodes
