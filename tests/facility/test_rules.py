@@ -121,9 +121,9 @@ def test_an_option_that_makes_outages_very_rare_gets_the_whole_range(tmp_path):
     assert option.expected_annual_downtime_days == pytest.approx(2 * rate, rel=1e-3, abs=0)
 
 
-@pytest.mark.parametrize("days", [0.5, 1.78])
-def test_a_minor_component_with_a_fixed_repair_time_that_no_scenario_shows(tmp_path, days):
-    parts = {"minor": lognormal(4, 0.6, days, 0), "major": lognormal(0.8, 0.25, 180, 0.5)}
+@pytest.mark.parametrize(("days", "beta"), [(0.5, 0), (1.78, 0), (1.78, 0.02), (0.5, 0.05)])
+def test_a_minor_component_whose_repair_ends_abruptly_and_shows_in_no_scenario(tmp_path, days, beta):
+    parts = {"minor": lognormal(4, 0.6, days, beta), "major": lognormal(0.8, 0.25, 180, 0.5)}
     model = {"components": parts, "gates": {"down": {"or": list(parts)}}, "top": "down", "shaking": ["3 g"]}
     model["options"] = {"spares": {"components": {"minor": {"repair_time": {"median": f"{days / 2} d"}}}}}
     result = shaketree.assess(shaketree.build(model | {"hazard": str(power_law(tmp_path, K0, K, [0.02, 6]))}))
@@ -131,5 +131,6 @@ def test_a_minor_component_with_a_fixed_repair_time_that_no_scenario_shows(tmp_p
     saved = (
         days * integrate.quad(lambda r: K * K0 * r ** (-K - 1) * minor(r) * major(r), 0.02, 6, epsabs=0)[0]
     )
+    saved *= math.exp(beta**2 / 2)
     assert result.priorities.components[1].downtime_saved_if_never_fails == pytest.approx(saved, rel=1e-3)
     assert result.options[0].downtime_saved_days == pytest.approx(saved / 2, rel=1e-3)

@@ -91,7 +91,7 @@ class ExactEngine:
 
     def with_drawn_curves(self, curves: DrawnCurves, days: Floats, progress: Progress | None) -> Floats:
         narrowest = min(float(np.quantile(drawn[:, :, 1], 0.1)) for drawn in curves.values())
-        rules, over_time = self._rules, self._rules.time
+        rules, over_time = self._rules, self._rules.time_of_totals
         start = Panels.between(np.log(rules.hazard.levels_g[[0, -1]]), min(max(2.5 * narrowest, 0.1), 0.8))
         rule = hazard_rule(
             rules.hazard, lambda shaking: rules.annual_top.down(shaking, rules.probes), start, 3e-3

@@ -45,13 +45,18 @@ def time_panels(span: tuple[float, float]) -> Panels:
     )
 
 
-def time_rule(curves: Callable[[Floats], Floats], span: tuple[float, float], edges: ArrayLike = ()) -> Rule:
+def time_rule(
+    curves: Callable[[Floats], Floats],
+    span: tuple[float, float],
+    edges: ArrayLike = (),
+    tolerance: float = TOLERANCE,
+) -> Rule:
     """A rule accurate for each row of ``curves(days)``, which must change only within the span.
 
     Its panels have at least these ``edges``, in ln days.
     """
     edges = np.union1d(time_panels(span).edges, edges)
-    found = refine(Panels.between(edges), lambda x: curves(np.exp(x)).T, _time_weights)
+    found = refine(Panels.between(edges), lambda x: curves(np.exp(x)).T, _time_weights, tolerance)
     return time_rule_on(found.panels, found.converged)
 
 
