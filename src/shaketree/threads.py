@@ -26,7 +26,10 @@ def thread_count() -> int:
 
 def share(task: Callable[[int, int], object], items: int, cost_per_item: float) -> None:
     """Call ``task(first, last)`` on ranges that together cover ``range(items)``, one range a thread."""
-    threads = max(1, min(thread_count(), items, int(items * cost_per_item / _WORTH_A_THREAD)))
+    if (useful := min(items, int(items * cost_per_item / _WORTH_A_THREAD))) <= 1:
+        task(0, items)
+        return
+    threads = min(thread_count(), useful)
     each(lambda i: task(items * i // threads, items * (i + 1) // threads), range(threads))
 
 

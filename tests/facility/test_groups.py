@@ -108,8 +108,10 @@ def test_rare_outages_of_anchored_units_against_a_fine_double_sum(count, needed,
         assert found == pytest.approx(expected, rel=2e-4, abs=1e-24)
 
 
-@pytest.mark.parametrize(("count", "needed"), [(13, 1), (13, 13), (500, 3), (500, 250), (5000, 4990)])
-def test_the_interpolated_binomial_tail(count, needed):
+@pytest.mark.parametrize(
+    ("count", "needed"), [(13, 1), (64, 30), (64, 64), (65, 1), (65, 65), (500, 3), (500, 250), (5000, 4990)]
+)
+def test_the_binomial_tail_by_series_and_by_interpolation(count, needed):
     p = np.concatenate([[0, 1], np.geomspace(1e-30, 1, 60_000), 1 - np.geomspace(1e-15, 1, 60_000)])
     expected = betainc(needed, count - needed + 1, p)
     np.testing.assert_allclose(binomial_tail(count, needed, p), expected, rtol=1e-6, atol=1e-250)

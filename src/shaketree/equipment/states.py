@@ -23,7 +23,7 @@ def state_probabilities(scores: Floats, second: Floats | None = None) -> Floats:
 
 
 @inner_kernel
-def fill_states(scores: Floats, chances: Floats) -> None:
+def _fill(scores: Floats, chances: Floats) -> None:
     """Each is a difference taken in the nearer tail, so small ones keep their relative accuracy."""
     reached, spared = 1.0, 0.0
     for state in range(len(scores)):
@@ -38,8 +38,8 @@ def _pairs(first: Floats, second: Floats) -> Floats:
     one, other = np.empty(first.shape[1] + 1), np.empty(second.shape[1] + 1)
     out = np.empty((len(first), len(one) * len(other)))
     for row in range(len(first)):
-        fill_states(first[row], one)
-        fill_states(second[row], other)
+        _fill(first[row], one)
+        _fill(second[row], other)
         for i in range(len(one)):
             for j in range(len(other)):
                 out[row, i * len(other) + j] = one[i] * other[j]

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import gamma, ndtr, ndtri
 
 from shaketree.arrays import Floats, Indices
-from shaketree.equipment.states import fill_states
+from shaketree.equipment.states import state_probabilities
 from shaketree.facility.dependence.unit_correlation import (
     CorrelatedUnits,
     conditional,
@@ -36,6 +36,7 @@ _MOST_TALLIES = 4096
 _MOST_ON_AXIS = 600
 _LOWEST, _HIGHEST = -9.0, 6.5  # scores beyond which no unit fails, and every unit does
 _NUMBERS_AT_ONCE = 500_000
+_BLOCK = 256
 _TINY = 1e-100  # products of three smaller numbers are subnormal, and very slow
 
 
@@ -227,25 +228,31 @@ def _tally_chances(count: int, scores: Floats) -> Floats:
     """The multinomial distribution, from one part's scores."""
     tallies = _tallies(count, scores.shape[1])
     ways = math.factorial(count) / gamma(tallies + 1).prod(axis=1)
-    return _multinomial(np.ascontiguousarray(scores), tallies.astype(np.int32), ways)
+    return _multinomial(state_probabilities(scores), tallies.astype(np.int32), ways)
 
 
 @kernel
-def _multinomial(scores: Floats, tallies: Indices, ways: Floats) -> Floats:
-    states = scores.shape[1] + 1
-    out, powers = np.empty((len(scores), len(ways))), np.ones((states, tallies.max() + 1))
-    chances = np.empty(states)
-    for row in range(len(scores)):
-        fill_states(scores[row], chances)
+def _multinomial(chances: Floats, tallies: Indices, ways: Floats) -> Floats:
+    """The rows are taken a block at a time, so that each step runs along many of them."""
+    out, states = np.empty((len(chances), len(ways))), chances.shape[1]
+    powers, product = np.ones((states, tallies.max() + 1, _BLOCK)), np.empty(_BLOCK)
+    for first in range(0, len(chances), _BLOCK):
+        some, found = chances[first : first + _BLOCK], out[first : first + _BLOCK]
         for state in range(states):
+            for row in range(len(some)):
+                product[row] = some[row, state]
             for n in range(1, powers.shape[1]):
-                power = powers[state, n - 1] * chances[state]
-                powers[state, n] = power if power > _TINY else 0.0
+                for row in range(len(some)):
+                    power = powers[state, n - 1, row] * product[row]
+                    powers[state, n, row] = power if power > _TINY else 0.0
         for tally in range(len(ways)):
-            product = ways[tally]
+            product[:] = ways[tally]
             for state in range(states):
-                product *= powers[state, tallies[tally, state]]
-            out[row, tally] = product
+                factors = powers[state, tallies[tally, state]]
+                for row in range(len(some)):
+                    product[row] *= factors[row]
+            for row in range(len(some)):
+                found[row, tally] = product[row]
     return out
 
 

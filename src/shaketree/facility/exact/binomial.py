@@ -9,7 +9,7 @@ from scipy.special import betainc, expit
 from shaketree.arrays import Floats
 from shaketree.jit import kernel
 
-_FEW = 12  # units, for which the series is quick
+_FEW = 64  # units, for which the series is quick
 _LOWEST, _HIGHEST = -40.0, 25.0  # log odds
 _ZERO = -660.0  # the logarithm of a probability that is taken as none
 
