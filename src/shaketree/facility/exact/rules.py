@@ -94,6 +94,8 @@ class Rules:
     @cached_property
     def span(self) -> Span:
         """The range of the common variables that those sums need."""
+        if any(rules.span == WHOLE for rules in self._starts if rules.top.common.variables):
+            return WHOLE
         return annual_span(self.top, self._rates, self._tolerance)
 
     @cached_property
