@@ -19,11 +19,7 @@ from shaketree.facility.exact.survey import survey
 from shaketree.facility.model.facility import Facility, Model
 from shaketree.facility.multisite.surface import Surface
 from shaketree.facility.results.recovery import Bar
-from shaketree.facility.risk.integration import (
-    Rule,
-    band_rates,
-    hazard_rule,
-)
+from shaketree.facility.risk.integration import Rule, band_rates, hazard_rule
 from shaketree.quadrature import Panels, first_crossings
 
 _DRAWS_AT_ONCE = 50
