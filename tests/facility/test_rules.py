@@ -121,16 +121,47 @@ def test_an_option_that_makes_outages_very_rare_gets_the_whole_range(tmp_path):
     assert option.expected_annual_downtime_days == pytest.approx(2 * rate, rel=1e-3, abs=0)
 
 
-@pytest.mark.parametrize(("days", "beta"), [(0.5, 0), (1.78, 0), (1.78, 0.02), (0.5, 0.05)])
-def test_a_minor_component_whose_repair_ends_abruptly_and_shows_in_no_scenario(tmp_path, days, beta):
-    parts = {"minor": lognormal(4, 0.6, days, beta), "major": lognormal(0.8, 0.25, 180, 0.5)}
+def beside_a_major_component(folder, parts, **more):
+    """Also returns the annual rate at which a minor one of 4 g fails alone."""
+    parts = parts | {"major": lognormal(0.8, 0.25, 180, 0.5)}
     model = {"components": parts, "gates": {"down": {"or": list(parts)}}, "top": "down", "shaking": ["3 g"]}
-    model["options"] = {"spares": {"components": {"minor": {"repair_time": {"median": f"{days / 2} d"}}}}}
-    result = shaketree.assess(shaketree.build(model | {"hazard": str(power_law(tmp_path, K0, K, [0.02, 6]))}))
-    minor, major = stats.lognorm(0.6, scale=4).cdf, stats.lognorm(0.25, scale=0.8).sf
-    saved = (
-        days * integrate.quad(lambda r: K * K0 * r ** (-K - 1) * minor(r) * major(r), 0.02, 6, epsabs=0)[0]
+    result = shaketree.assess(
+        shaketree.build(model | more | {"hazard": str(power_law(folder, K0, K, [0.02, 6]))})
     )
-    saved *= math.exp(beta**2 / 2)
+    minor, major = stats.lognorm(0.6, scale=4).cdf, stats.lognorm(0.25, scale=0.8).sf
+    return result, integrate.quad(lambda r: K * K0 * r ** (-K - 1) * minor(r) * major(r), 0.02, 6, epsabs=0)[
+        0
+    ]
+
+
+def halving(name, key, days):
+    return {"price": 1, "components": {name: {key: {"median": f"{days / 2} d"}}}}
+
+
+@pytest.mark.parametrize(("days", "beta"), [(0.5, 0), (1.78, 0), (1.78, 0.02), (0.5, 0.05)])
+@pytest.mark.parametrize("key", ["repair_time", "workaround"])
+def test_a_minor_outage_that_ends_abruptly_and_shows_in_no_scenario(tmp_path, key, days, beta):
+    minor = lognormal(4, 0.6, 200, 0.5) | {key: {"median": f"{days} d", "beta": beta}}
+    result, rate = beside_a_major_component(
+        tmp_path, {"minor": minor}, options={"o": halving("minor", key, days)}
+    )
+    saved = rate * days * math.exp(beta**2 / 2)
     assert result.priorities.components[1].downtime_saved_if_never_fails == pytest.approx(saved, rel=1e-3)
     assert result.options[0].downtime_saved_days == pytest.approx(saved / 2, rel=1e-3)
+
+
+def test_the_best_set_among_minor_options_is_the_one_that_saves_more(tmp_path):
+    days = {"a": 1.2, "b": 1.3}
+    parts = {name: lognormal(4, 0.6, own, 0.02) for name, own in days.items()}
+    options = {name: halving(name, "repair_time", own) for name, own in days.items()}
+    result, _ = beside_a_major_component(tmp_path, parts, options=options, budget=1, objective="downtime")
+    assert result.best_set.retrofit.names == ("b",)
+
+
+@pytest.mark.parametrize(("most", "warns"), [(2, False), (1, True)])
+def test_too_many_fixed_times_to_follow_draw_a_warning(tmp_path, monkeypatch, most, warns):
+    monkeypatch.setattr("shaketree.facility.exact.rules._MOST_FIXED", most)
+    result, _ = beside_a_major_component(
+        tmp_path, {"a": lognormal(4, 0.6, 2, 0), "b": lognormal(4, 0.6, 3, 0)}
+    )
+    assert ("not-converged" in result.warning_codes) == warns

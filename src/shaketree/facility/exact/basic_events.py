@@ -101,9 +101,12 @@ class BasicEvent:
     @property
     def abrupt_in_time(self) -> bool:
         """Whether the event may clear too suddenly for panels that were not fitted to it."""
-        return any(
-            not isinstance(d, Lognormal) or d.beta < 0.2 * math.sqrt(self.needed) for d in self.durations
-        )
+        times = [*self.durations, *self._bypass]
+        return any(not isinstance(d, Lognormal) or d.beta < 0.2 * math.sqrt(self.needed) for d in times)
+
+    @property
+    def _bypass(self) -> list[Duration]:
+        return [self.component.workaround.time] if self.component.workaround else []
 
     def occurs(self, scores: Sequence[Floats]) -> Floats:
         """The probability that the event occurs at all, for independent units."""
@@ -112,7 +115,9 @@ class BasicEvent:
     def repair_survivals(self, days: Floats) -> Floats:
         """Return curves that fall wherever the event's probability can: shape (curves, times)."""
         survivals = _survivals(self.durations, days)
-        return np.vstack([survivals, binomial_tail(self.count, self.needed, survivals)])
+        return np.vstack(
+            [survivals, binomial_tail(self.count, self.needed, survivals), _survivals(self._bypass, days)]
+        )
 
     def averaged(self, units: CorrelatedUnits, days: Floats) -> Floats:
         """Return ``shaking_factors``, or the ``table`` if the event is tabulated, for units that may be correlated."""

@@ -19,7 +19,7 @@ from shaketree.facility.exact.survey import survey
 from shaketree.facility.model.facility import Facility, Model
 from shaketree.facility.multisite.surface import Surface
 from shaketree.facility.results.recovery import Bar
-from shaketree.facility.risk.integration import Rule, band_rates, hazard_rule
+from shaketree.facility.risk.integration import Rule, band_rates, hazard_rule, time_rule
 from shaketree.quadrature import Panels, first_crossings
 
 _DRAWS_AT_ONCE = 50
@@ -87,12 +87,17 @@ class ExactEngine:
 
     def with_drawn_curves(self, curves: DrawnCurves, days: Floats, progress: Progress | None) -> Floats:
         narrowest = min(float(np.quantile(drawn[:, :, 1], 0.1)) for drawn in curves.values())
-        rules, over_time = self._rules, self._rules.time_of_totals
+        rules = self._rules
         start = Panels.between(np.log(rules.hazard.levels_g[[0, -1]]), min(max(2.5 * narrowest, 0.1), 0.8))
         rule = hazard_rule(
             rules.hazard, lambda shaking: rules.annual_top.down(shaking, rules.probes), start, 3e-3
         )
         rule = self._without_idle_levels(rule, curves)
+
+        def stated(times: Floats) -> Floats:
+            return rule.weights[None] @ rules.annual_top.down(rule.points, times)
+
+        over_time = time_rule(stated, self.top.time_span())  # only totals are reported, so it can be coarser
         when, samples, rates = np.append(over_time.points, days), len(next(iter(curves.values()))), []
 
         def annual(top: TopProbability, times: Floats, first: int, count: int) -> Floats:

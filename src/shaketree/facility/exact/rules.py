@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from shaketree.arrays import Floats
 from shaketree.facility.dependence.unit_correlation import WHOLE, Span
 from shaketree.facility.exact.annual_nodes import annual_span, fewest_nodes
+from shaketree.facility.exact.basic_events import BasicEvent
 from shaketree.facility.exact.probability import TopProbability
 from shaketree.facility.model.facility import Model
 from shaketree.facility.results.assessment import HEADLINE_DAYS
@@ -20,13 +22,13 @@ from shaketree.facility.risk.integration import (
     rough_hazard_rule,
     time_panels,
     time_rule,
-    time_rule_on,
 )
 from shaketree.hazard.curve import HazardCurve
 from shaketree.hazard.integration import first_panels
 
 _BESIDE = 4e-8
-_MOST_STEPS = 100  # different ones; each adds a few panels
+_MOST_FIXED = 500  # different times; each adds two panels
+_EVENTS_AT_ONCE = 50
 _STEP_TOLERANCE = 3e-3  # on following a survival curve; its integral is then within about 0.01%
 _TOLERANCE, _VARIANT_TOLERANCE = 2e-5, 1e-4
 """On fewer nodes. A variant has more leeway, so that it keeps its base's, and their errors cancel in a saving."""
@@ -35,7 +37,11 @@ _TOLERANCE, _VARIANT_TOLERANCE = 2e-5, 1e-4
 def fixed_times(top: TopProbability) -> Floats:
     """Return edges in ln days on each side of every fixed time. Halving would take many rounds to find them."""
     steps = np.unique([math.log(low) for low, high in top.spans if high <= low * (1 + 1e-9)])
-    return np.concatenate([steps - _BESIDE, steps + _BESIDE]) if len(steps) <= _MOST_STEPS else np.empty(0)
+    return np.concatenate([steps - _BESIDE, steps + _BESIDE])
+
+
+def _survivals(events: Sequence[BasicEvent], days: Floats) -> Floats:
+    return np.vstack([event.repair_survivals(days) for event in events])
 
 
 class Rules:
@@ -46,24 +52,6 @@ class Rules:
 
     @cached_property
     def time(self) -> Rule:
-        """A rule that is also accurate for each repair that ends abruptly, however little it adds to the totals.
-
-        Otherwise that component's priority, and the saving from an option for it, could be several percent off.
-        """
-        known = {event for rules in self._starts for event in rules.top.events.values()}
-        new = (event for event in self.top.events.values() if event not in known and event.abrupt_in_time)
-        abrupt = {(*event.durations, event.count, event.needed): event for event in new}.values()
-        rules = [self.time_of_totals, *(rules.time for rules in self._starts)]
-        if 0 < len(abrupt) <= _MOST_STEPS:
-
-            def survivals(days: Floats) -> Floats:
-                return np.vstack([event.repair_survivals(days) for event in abrupt])
-
-            rules.append(time_rule(survivals, self.top.time_span(), finest(rules).edges, _STEP_TOLERANCE))
-        return time_rule_on(finest(rules), self.time_of_totals.converged)
-
-    @cached_property
-    def time_of_totals(self) -> Rule:
         """A rule that is accurate for the expected downtime of each of ``_scenarios``, and of a year."""
         rough = rough_hazard_rule(self.model.hazard) if self.model.hazard else None
 
@@ -75,10 +63,23 @@ class Rules:
                 [*(self.top.down(self._scenarios, days) if len(self._scenarios) else ()), annual]
             )
 
-        edges = np.concatenate(
-            [fixed_times(self.top), *(rules.time_of_totals.panels.edges for rules in self._starts)]
-        )
-        return time_rule(curves, self.top.time_span(), edges)
+        edges = np.concatenate([np.empty(0), *(rules.time.panels.edges for rules in self._starts)])
+        if len(fixed := fixed_times(self.top)) > 2 * _MOST_FIXED:
+            return replace(time_rule(curves, self.top.time_span(), edges), converged=False)
+        return time_rule(curves, self.top.time_span(), self._with_abrupt_ends(np.append(edges, fixed)))
+
+    def _with_abrupt_ends(self, edges: Floats) -> Floats:
+        """Add edges in time around each repair that ends abruptly, however little it adds to the totals.
+
+        Otherwise that component's priority, and the saving from an option for it, could be several percent off.
+        """
+        known = {event for rules in self._starts for event in rules.top.events.values()}
+        new = (event for event in self.top.events.values() if event not in known and event.abrupt_in_time)
+        abrupt = list({(*e.durations, e.component.workaround, e.count, e.needed): e for e in new}.values())
+        for first in range(0, len(abrupt), _EVENTS_AT_ONCE):
+            curves = partial(_survivals, abrupt[first : first + _EVENTS_AT_ONCE])
+            edges = time_rule(curves, self.top.time_span(), edges, _STEP_TOLERANCE).panels.edges
+        return edges
 
     @cached_property
     def shaking(self) -> Rule:
@@ -110,7 +111,7 @@ class Rules:
     @cached_property
     def probes(self) -> Floats:
         """The times at which the downtime hazard curve is checked, with the model's own first."""
-        return np.concatenate([self.model.asked_times, [0.0], np.exp(self.time_of_totals.panels.edges)])
+        return np.concatenate([self.model.asked_times, [0.0], np.exp(self.time.panels.edges)])
 
     @property
     def hazard(self) -> HazardCurve:
@@ -142,10 +143,6 @@ class QuickRules(Rules):
     """Rules for only the expected annual downtime and the headline rates, or without a hazard, for the scenarios."""
 
     @cached_property
-    def time(self) -> Rule:
-        return self.time_of_totals
-
-    @cached_property
     def annual_top(self) -> TopProbability:
         return (
             self.top.reduced(WHOLE, self.hermite_nodes) if self.hermite_nodes else self.top.reduced(self.span)
@@ -174,8 +171,8 @@ class ReferenceRules(QuickRules):
 
 class _LentRules(QuickRules):
     @cached_property
-    def time_of_totals(self) -> Rule:
-        return self._starts[0].time_of_totals
+    def time(self) -> Rule:
+        return self._starts[0].time
 
     @cached_property
     def shaking(self) -> Rule:
