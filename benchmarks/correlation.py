@@ -60,8 +60,8 @@ def data_center(groups=0, units=8, correlation=None, scatter=False, members=()):
 
 
 CASES = {f"{groups} groups": {"groups": groups} for groups in (1, 2, 6, 12)}
-CASES |= {f"{units} units": {"units": units, "correlation": 0.5} for units in AIR_HANDLERS_LOST}
-CASES |= {f"12 groups, {n} units": {"groups": 12, "units": n, "correlation": 0.5} for n in AIR_HANDLERS_LOST}
+CASES |= {f"{units} units": {"units": units, "correlation": 0.5} for units in (8, 20, 500)}
+CASES |= {f"12 groups, {n} units": {"groups": 12, "units": n, "correlation": 0.5} for n in (8, 20, 500)}
 SIX_ANCHORED = [name for pair in (PAIRS[0], PAIRS[1], PAIRS[3]) for name in pair]
 UNTARGETED = {
     "six anchored components in a group": {"members": SIX_ANCHORED},

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from shaketree.arrays import Floats
 from shaketree.equipment.delays import Delayed
 from shaketree.equipment.durations import Duration, Lognormal
-from shaketree.facility.dependence.averaging import averager, expect
+from shaketree.facility.dependence.averaging import averager, expect, points_in_a_row
 from shaketree.facility.dependence.unit_correlation import CorrelatedUnits
 from shaketree.facility.exact.binomial import binomial_tail
 from shaketree.facility.exact.clocks import (
@@ -24,6 +24,7 @@ from shaketree.facility.model.facility import Component
 from shaketree.fragility.curves import Chance, Fragility
 
 _TIMES_AT_ONCE = 32  # for correlated units, whose table is made at many more points than there are rows
+_WORTH_KEEPING = 5000  # points
 
 
 class Kept:
@@ -119,8 +120,11 @@ class BasicEvent:
             [survivals, binomial_tail(self.count, self.needed, survivals), _survivals(self._bypass, days)]
         )
 
-    def averaged(self, units: CorrelatedUnits, days: Floats) -> Floats:
-        """Return ``shaking_factors``, or the ``table`` if the event is tabulated, for units that may be correlated."""
+    def averaged(self, units: CorrelatedUnits, days: Floats, columns: Kept) -> Floats:
+        """Return ``shaking_factors``, or the ``table`` if the event is tabulated, for units that may be correlated.
+
+        Many correlated units are averaged over one grid of scores, whose table at each time is kept in ``columns``.
+        """
         if not self.tabulated:
             return expect(units, self.count, self.shaking_factors) if self.terms else units.scores[0][:, :0]
         if not any(units.correlations):
@@ -129,12 +133,23 @@ class BasicEvent:
         _, first, which = np.unique(
             np.where(survivals > 1 - 1e-10, 1.0, survivals), axis=1, return_index=True, return_inverse=True
         )
-        average, pieces = (
-            averager(units, self.count),
-            np.array_split(days[first], -(-len(first) // _TIMES_AT_ONCE)),
-        )
-        tables = [average(partial(self.table, days=some))(slice(None)) for some in pieces]
-        return np.hstack(tables)[:, which.ravel()]
+        average, shared = averager(units, self.count), points_in_a_row(units, self.count) == 1
+        grid = (self.count, self.needed, self._stopped.tobytes(), units.correlations)
+
+        def table(some: np.ndarray, scores: Sequence[Floats]) -> Floats:
+            if not shared or len(scores[0]) < _WORTH_KEEPING:
+                return self.table(scores, days[some])
+            stopped = cache(lambda: self.unit.joint_states(scores) @ self._stopped)
+
+            def column(own: Floats) -> Floats:
+                return binomial_tail(self.count, self.needed, stopped() @ own)
+
+            return np.array(
+                [columns.get((grid, own.tobytes()), partial(column, own)) for own in survivals.T[some]]
+            ).T
+
+        pieces = np.array_split(first, -(-len(first) // _TIMES_AT_ONCE))
+        return np.hstack([average(partial(table, some))(slice(None)) for some in pieces])[:, which.ravel()]
 
     def shaking_factors(self, scores: Sequence[Floats]) -> Floats:
         """The factors that depend on shaking, for independent units: shape (..., terms)."""

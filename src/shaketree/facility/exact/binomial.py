@@ -11,6 +11,7 @@ from shaketree.jit import kernel
 
 _FEW = 64  # units, for which the series is quick
 _LOWEST, _HIGHEST = -40.0, 25.0  # log odds
+_USES = 8  # calls that are expected to share the cost of a table
 _ZERO = -660.0  # the logarithm of a probability that is taken as none
 
 
@@ -19,7 +20,7 @@ def binomial_tail(count: int, needed: int, p: Floats) -> Floats:
     p = np.minimum(p, 1.0)
     if count > _FEW:
         step = 0.05 / math.sqrt(count)
-        if p.size * step < _HIGHEST - _LOWEST:
+        if p.size * _USES * step < _HIGHEST - _LOWEST:
             return np.asarray(betainc(needed, count - needed + 1, p))
         return _interpolated(p.ravel(), *_logarithms(count, needed, step), step, needed).reshape(p.shape)
     return _series(p.ravel(), _ways(count, needed), needed).reshape(p.shape)

@@ -22,6 +22,8 @@ class CompileCache:
         self._diagrams: dict[tuple[object, ...], Diagram] = {}
         self.costly = Kept(20_000, 1_000_000, 6_000_000)
         """The factors of joint events, tabulated events and correlated units, within one bound on memory."""
+        self.columns = Kept(20_000, 400_000, 12_000_000)
+        """For ``BasicEvent.averaged``."""
 
     def events(self, facility: Facility, names: Sequence[str]) -> dict[str, BasicEvent]:
         events = {}

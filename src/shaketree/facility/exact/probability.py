@@ -233,7 +233,9 @@ class TopProbability:
         event, common = self.events[name], self.common.group_correlation(name)
         costly = event.tabulated or (event.count > 1 and (common or event.component.correlation))
         kept, key = (self.cache.costly, (event, days.tobytes(), common)) if costly else (event.kept, None)
-        return rows.factors({name: strength}, kept, key, lambda units: event.averaged(units[0], days))
+        return rows.factors(
+            {name: strength}, kept, key, lambda units: event.averaged(units[0], days, self.cache.columns)
+        )
 
     def _shaking_factors(self, rows: Rows, strength: float, member: int) -> Floats:
         batched = {n: f for b in self._batches for n, f in b.shaking_factors(rows.levels, strength).items()}
