@@ -111,7 +111,7 @@ def main(chosen):
             report(f"{name}: memory", memory / plain[1], "times")
     for name, keys in UNCERTAIN.items():
         if name in chosen:
-            seconds, _ = run(data_center(**keys), "--uncertainty", "200", repeats=1)
+            seconds, _ = run(data_center(**keys), "--uncertainty", "200")
             report(f"{name}, 200 uncertainty samples and a budget", seconds, "s", at_most=20)
     finish()
 

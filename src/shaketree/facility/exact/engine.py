@@ -110,7 +110,7 @@ class ExactEngine:
         top = self.top
         if top.common.variables:
             trial = partial(annual, times=rules.probes, first=0, count=min(_TRIED_DRAWS, samples))
-            if nodes := fewest_nodes(top, top, trial, 3e-4, len(self.model.asked_times)):
+            if nodes := fewest_nodes(top, rules.annual_top, trial, 3e-4, len(self.model.asked_times)):
                 top = top.reduced(WHOLE, nodes)
         for first in range(0, samples, _DRAWS_AT_ONCE):
             count = min(_DRAWS_AT_ONCE, samples - first)

@@ -12,7 +12,8 @@ from shaketree.hazard.curve import HazardCurve
 from shaketree.hazard.integration import first_panels, levels_and_rates, node_rates
 from shaketree.quadrature import TOLERANCE, Panels, distinct, refine
 
-_FIRST_HOUR = -3  # in ln days. Little happens before it, so panels start wider there.
+_USUAL_EDGES = np.array([-12, -8, -4, *range(-3, 7), 8, 10, 12])
+"""In ln days. Little happens in the first hour or after the first years, so panels start wider there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +40,8 @@ def time_rule_on(panels: Panels, converged: bool = True) -> Rule:
 
 def time_panels(span: tuple[float, float]) -> Panels:
     """Return the panels in ln days to start from. Whole-numbered edges let a facility's variants share points."""
-    edges = np.arange(math.floor(math.log(span[0])), math.ceil(math.log(span[1])) + 1.0)
-    return Panels.between(
-        edges[(edges >= _FIRST_HOUR) | (edges % 4 == 0) | (edges == edges[0]) | (edges == edges[-1])]
-    )
+    first, last = math.floor(math.log(span[0])), math.ceil(math.log(span[1]))
+    return Panels.between(np.unique(np.append(_USUAL_EDGES, [first, last]).clip(first, last)).astype(float))
 
 
 def time_rule(
