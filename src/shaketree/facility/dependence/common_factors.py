@@ -96,9 +96,7 @@ class CommonFactors:
         """Those of them that depend on a group's."""
         self.sharpness = 1
         """How many units' worth of steepness the product rule resolves."""
-        self.size = 1
-        """The nodes of the product rule."""
-        self._span, self._hermite = WHOLE, 0
+        self._nodes, self._span, self._hermite = 1, WHOLE, 0
 
     def fit(self, answer: Callable[[Floats], Floats], allowance: int = 1) -> bool:
         """Refine the product rule until ``answer(shaking)`` stops changing.
@@ -111,12 +109,12 @@ class CommonFactors:
             return False
         fine = answer(_PROBES)
         while True:
-            coarse, kept = fine, (self.sharpness, self.size)
+            coarse, kept = fine, (self.sharpness, self._nodes)
             self.sharpness = 2 * self.sharpness + 1
             within = self.within_limit(allowance)
             fine = answer(_PROBES)
             if np.allclose(fine, coarse, rtol=1e-4, atol=1e-10 * coarse.max()):
-                self.sharpness, self.size = kept
+                self.sharpness, self._nodes = kept
                 return True
             if not within:
                 return False
@@ -125,7 +123,7 @@ class CommonFactors:
         """Return a copy whose rules cover only ``span``, or else have so many Gauss-Hermite nodes."""
         changed = copy.copy(self)
         changed._span, changed._hermite = span, nodes
-        changed.size = math.prod(map(changed._size, self.variables))
+        changed._nodes = changed._count_nodes()
         return changed
 
     @property
@@ -133,15 +131,15 @@ class CommonFactors:
         """Equal for any two whose nodes over the scatter are the same."""
         return self._hermite or (self.sharpness, self._span)
 
-    def _size(self, variable: Variable) -> int:
-        return int(self._rule(variable, PROBE, (1.0,))[0].shape[1])
+    def _count_nodes(self) -> int:
+        return math.prod(int(self._rule(v, PROBE, (1.0,))[0].shape[1]) for v in self.variables)
 
     def within_limit(self, allowance: int = 1) -> bool:
         """Count the nodes of the rule as it stands, and say whether they are few enough."""
-        self.size = math.prod(map(self._size, self.variables))
+        self._nodes = self._count_nodes()
         counts = {name: self.facility.components[name].count for name in self.grouped}
         nested = max((points_in_a_row(self.units(name, PROBE), n) for name, n in counts.items()), default=1)
-        return self.size <= allowance * MOST_NODES and self.size * nested <= allowance * _MOST_NESTED
+        return self._nodes <= allowance * MOST_NODES and self._nodes * nested <= allowance * _MOST_NESTED
 
     def batches(
         self,
@@ -152,7 +150,7 @@ class CommonFactors:
     ) -> Iterator[tuple[slice, ConditioningNodes]]:
         """Yield the nodes of so few levels at a time that ``width`` numbers for each row take little memory."""
         # A power of two, so that variants of nearly the same width have the same batches and share their factors.
-        step = 1 << (_MOST_NUMBERS // (2 * width * self.size)).bit_length()
+        step = 1 << (_MOST_NUMBERS // (2 * width * self._nodes)).bit_length()
         for first in range(0, len(shaking), step):
             part = slice(first, first + step)
             curves = {key: values[part] for key, values in (drawn or {}).items()}
@@ -211,7 +209,8 @@ class CommonFactors:
             z, density = hermegauss(self._hermite)
             return np.tile(z, (nodes.weights.size, 1)), density[None] / density.sum()
         if variable == SCATTER:
-            density = np.exp(-((z := -even_nodes(self.sharpness, self._span)) ** 2) / 2)
+            z = -even_nodes(self.sharpness, self._span)
+            density = np.exp(-(z**2) / 2)
             return np.tile(z, (nodes.weights.size, 1)), density[None] / density.sum()
         group, part = variable
         scores = [self._scores(name, nodes, s)[part] for name in self._members[variable] for s in strengths]

@@ -12,6 +12,9 @@ from typing import Any
 
 from shaketree.errors import InputError
 
+LONGEST_TEXT = 32_767
+"""The most characters in a workbook's cell."""
+
 Rows = Sequence[Sequence[Any]]
 """A table whose first row holds the headings."""
 

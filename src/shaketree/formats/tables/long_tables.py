@@ -26,7 +26,6 @@ from shaketree.formats.io.output import Rows, inert, workbook_bytes
 from shaketree.formats.tables.grid import column_letters
 from shaketree.jit import kernel
 
-LONGEST_TEXT = 32_767
 SHEET_ROWS = 1_048_576
 _FIRST_ROWS = 500
 _ROWS_AT_ONCE = 1024

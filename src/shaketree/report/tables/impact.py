@@ -7,8 +7,8 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from shaketree.facility.results.impact import Consequences, ImpactRow, Together
-from shaketree.formats.io.output import Rows, csv_bytes
-from shaketree.formats.tables.long_tables import LONGEST_TEXT, long_table
+from shaketree.formats.io.output import LONGEST_TEXT, Rows, csv_bytes
+from shaketree.formats.tables.long_tables import long_table
 from shaketree.records import to_plain
 from shaketree.report.numbers import duration, money, percent, round_number, shaking, three_figures
 from shaketree.report.tables.portfolio import Table, filled, time_name

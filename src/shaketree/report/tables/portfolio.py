@@ -11,8 +11,8 @@ from typing import Any
 from shaketree.columns import by_place, field_of
 from shaketree.facility.results.assessment import RETURN_PERIODS
 from shaketree.facility.results.portfolio import Ranking, Row, ServiceRow
-from shaketree.formats.io.output import Rows, json_text
-from shaketree.formats.tables.long_tables import LONGEST_TEXT, Columns, Files, long_table
+from shaketree.formats.io.output import LONGEST_TEXT, Rows, json_text
+from shaketree.formats.tables.long_tables import Columns, Files, long_table
 from shaketree.records import to_plain
 from shaketree.report.numbers import money, percent, round_number
 from shaketree.units import describe_days

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from shaketree.formats.io.output import HEADING_STYLE, new_workbook, write_cell
-from shaketree.formats.tables.long_tables import LONGEST_TEXT
+from shaketree.formats.io.output import HEADING_STYLE, LONGEST_TEXT, new_workbook, write_cell
 from shaketree.report.currency import symbol
 from shaketree.report.figures.rendering import PALETTE
 
